@@ -1,0 +1,1 @@
+"""Sources, reading, cleaning and smoothing: from a file to reporting intervals."""

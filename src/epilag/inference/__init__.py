@@ -1,0 +1,1 @@
+"""Fitting a model to series, and the intervals of its parameters."""

@@ -1,0 +1,41 @@
+"""Every choice that a fit leaves to the user, with its default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+METHODS = ("fisher", "profile", "bootstrap", "mcmc")
+
+
+@dataclass(frozen=True)
+class ParameterChoice:
+    """What the user says of one parameter. Whatever is left out comes from the model file."""
+
+    fixed: float | None = None
+    # Estimate it from the data alone, dropping the model file's prior.
+    free: bool = False
+    # As in a model file, such as "lognormal(5.2, 0.14)".
+    prior: str | None = None
+    bounds: tuple[float, float] | None = None
+    # The parameter is zero before this day, counted as in `Series`.
+    starts: int | None = None
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    population: float | None = None
+    preset: str | None = None
+    transmission: str = "varying"
+    parameters: Mapping[str, ParameterChoice] = field(default_factory=dict)
+    # "model" weighs by the variance that the fit predicts, "observed" by 1 / max(observed, 1).
+    weights: str = "model"
+    smoothing_days: int = 7
+    # None takes the spacing from the length of the series.
+    knot_days: float | None = None
+    opening_days: int = 14
+    starts: int = 4
+    methods: tuple[str, ...] = METHODS
+    level: float = 0.95
+    seed: int = 1
+    replicates: int = 1000
+    ensembles: int = 4
+    max_steps: int = 20_000
