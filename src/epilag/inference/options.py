@@ -26,6 +26,8 @@ class FitOptions:
     preset: str | None = None
     transmission: str = "varying"
     parameters: Mapping[str, ParameterChoice] = field(default_factory=dict)
+    # If given, these are estimated, and the model file's own free list and priors are set aside.
+    free: tuple[str, ...] | None = None
     # "model" weighs by the variance that the fit predicts, "observed" by 1 / max(observed, 1).
     weights: str = "model"
     smoothing_days: int = 7

@@ -1,0 +1,159 @@
+"""Reading the arithmetic of a model file, through a whitelist, into SymPy."""
+
+import ast
+import difflib
+import math
+import operator
+import re
+from collections.abc import Callable, Collection
+
+import sympy
+
+from epilag.errors import EpilagError
+
+MAX_LENGTH = 2000
+
+
+class Lag(sympy.Function):
+    """`Lag(x, tau)` is x at time t - tau, written `x[-tau]`."""
+
+    nargs = 2
+    is_real = True
+
+
+class Window(sympy.Function):
+    """`Window(x, near, far)` is the mean of x from t - far to t - near, written `x[-far:-near]`."""
+
+    nargs = 3
+    is_real = True
+
+
+def symbol(name: str) -> sympy.Symbol:
+    return sympy.Symbol(name, real=True)
+
+
+def _exprel(x: sympy.Expr) -> sympy.Expr:
+    """(exp(x) - 1) / x, also at zero."""
+    return sympy.Piecewise((1 + x / 2 + x**2 / 6, abs(x) < 1e-4), ((sympy.exp(x) - 1) / x, True))
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    if exponent.is_number and abs(exponent) > 100:
+        raise EpilagError("an exponent is over 100; write the number out")
+    if base.is_number and exponent.is_number:
+        # Exact powers of powers would take SymPy for ever.
+        return sympy.Float(math.pow(float(base), float(exponent)))
+    return base**exponent
+
+
+FUNCTIONS: dict[str, tuple[Callable[..., sympy.Expr], int]] = {
+    "exp": (sympy.exp, 1),
+    "exprel": (_exprel, 1),
+    "log": (sympy.log, 1),
+    "sqrt": (sympy.sqrt, 1),
+    "tanh": (sympy.tanh, 1),
+    "min": (sympy.Min, 2),
+    "max": (sympy.Max, 2),
+}
+OPERATORS: dict[type, Callable[[sympy.Expr, sympy.Expr], sympy.Expr]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: _power,
+}
+NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """The cure for an unknown name."""
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(known)}"
+
+
+def parse_expression(text: str, known: Collection[str]) -> sympy.Expr:
+    """Parse `text`, in which only the `known` names may stand."""
+    if len(text) > MAX_LENGTH:
+        raise EpilagError(f"the expression is over {MAX_LENGTH} characters; use definitions")
+    names: list[str] = []
+
+    def stand_in(match: re.Match[str]) -> str:
+        # Python would read a name such as `lambda` as its own keyword.
+        names.append(match.group())
+        return f"n{len(names) - 1}"
+
+    source = NAME.sub(stand_in, " ".join(text.split())).replace("^", "**")
+    try:
+        if "#" in source:
+            raise SyntaxError
+        expression = _Reader(names, known).read(ast.parse(source, mode="eval").body)
+    except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
+        raise EpilagError(
+            f"cannot read '{text}' as arithmetic; check its brackets, and write products with *"
+        ) from None
+    if expression.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):
+        raise EpilagError(f"'{text}' has no finite real value; check its divisions and roots")
+    return expression
+
+
+class _Reader:
+    def __init__(self, names: list[str], known: Collection[str]) -> None:
+        self.names = names
+        self.known = known
+
+    def read(self, node: ast.expr) -> sympy.Expr:
+        match node:
+            case ast.Constant(value=int() as whole):
+                return sympy.Integer(whole)
+            case ast.Constant(value=float() as number):
+                return sympy.Float(number, 17)
+            case ast.Name():
+                return self._symbol(node)
+            case ast.UnaryOp(op=ast.USub()):
+                return -self.read(node.operand)
+            case ast.UnaryOp(op=ast.UAdd()):
+                return self.read(node.operand)
+            case ast.BinOp() if type(node.op) in OPERATORS:
+                return OPERATORS[type(node.op)](self.read(node.left), self.read(node.right))
+            case ast.Call(func=ast.Name() as function, keywords=[]):
+                return self._call(self._name(function), node.args)
+            case ast.Subscript(value=ast.Name() as delayed):
+                return self._delay(self._symbol(delayed), node.slice)
+        raise EpilagError(
+            "an expression may hold only numbers, names, + - * / ^, delays such as I[-tau], "
+            f"and the functions {', '.join(FUNCTIONS)}"
+        )
+
+    def _name(self, node: ast.Name) -> str:
+        return self.names[int(node.id[1:])]
+
+    def _symbol(self, node: ast.Name) -> sympy.Symbol:
+        name = self._name(node)
+        if name not in self.known:
+            raise EpilagError(f"unknown name '{name}'; {suggestion(name, self.known)}")
+        return symbol(name)
+
+    def _call(self, name: str, arguments: list[ast.expr]) -> sympy.Expr:
+        if name not in FUNCTIONS:
+            raise EpilagError(
+                f"unknown function '{name}'; use one of {', '.join(FUNCTIONS)}, "
+                "and write products with * and delays as x[-tau]"
+            )
+        function, arity = FUNCTIONS[name]
+        if len(arguments) != arity:
+            raise EpilagError(f"{name} takes {arity} argument(s), and has {len(arguments)} here")
+        return function(*map(self.read, arguments))
+
+    def _delay(self, delayed: sympy.Symbol, index: ast.expr) -> sympy.Expr:
+        if not isinstance(index, ast.Slice):
+            return Lag(delayed, self._span_back(index))
+        if index.lower is None or index.step is not None:
+            raise EpilagError(f"write a window as {delayed}[-far:-near]")
+        near = self._span_back(index.upper) if index.upper else sympy.Integer(0)
+        return Window(delayed, near, self._span_back(index.lower))
+
+    def _span_back(self, node: ast.expr) -> sympy.Expr:
+        span = -self.read(node)
+        if all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(span)):
+            raise EpilagError("a delay must look back in time; write x[-tau], with the minus sign")
+        return span

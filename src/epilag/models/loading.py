@@ -1,0 +1,185 @@
+"""From a model file to a checked `Model`."""
+
+import graphlib
+import math
+from collections.abc import Collection, Mapping
+from functools import cache
+from pathlib import Path
+
+import sympy
+
+from epilag.errors import EpilagError
+from epilag.models.document import Entry, read_document
+from epilag.models.expressions import NAME, Lag, Window, parse_expression
+from epilag.models.model import DAYS_PER_UNIT, Compartment, Flow, Model, Observable, Parameter
+from epilag.models.priors import parse_prior
+from epilag.models.values import given_values
+
+LIBRARY = Path(__file__).parent / "library"
+ROLES = ("population", "transmission", "seed", "reporting", "vaccination")
+NAMED_SECTIONS = ("compartments", "parameters", "definitions", "flows")
+OTHER_SECTIONS = ("observables", "presets", "roles", "derived")
+KEYS = ("format", "name", "title", "source", "time_unit", "free", *NAMED_SECTIONS, *OTHER_SECTIONS)
+# Result tables and `epilag simulate` use these for rows and columns of their own.
+RESERVED = ("t", "R0", "Rt", "R_dfe")
+
+
+def shipped_models() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.yaml"))
+
+
+def load_model(name_or_path: str | Path) -> Model:
+    """A shipped model by its name, or the model in a file."""
+    shipped = str(name_or_path) in shipped_models()
+    path = LIBRARY / f"{name_or_path}.yaml" if shipped else Path(name_or_path)
+    if not path.is_file():
+        raise EpilagError(
+            f"there is no model '{name_or_path}'; "
+            f"give the path of a model file, or one of {', '.join(shipped_models())}"
+        )
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except (UnicodeDecodeError, OSError) as error:
+        raise EpilagError(f"cannot read {path} ({error}); save it as UTF-8 text") from None
+    return parse_model(text, str(name_or_path))
+
+
+@cache
+def parse_model(text: str, origin: str = "model") -> Model:
+    """The model in `text`. `origin` names it in errors, and where it has no `name` of its own."""
+    top = read_document(text, origin).mapping(KEYS, ("compartments", "parameters", "flows"))
+    if "format" in top and top["format"].text() != "1":
+        raise top["format"].error("this release reads model files of format 1; upgrade epilag")
+    section = {k: top[k].mapping() if k in top else {} for k in NAMED_SECTIONS + OTHER_SECTIONS}
+    entries = _distinct_names(section)
+    states, parameters = section["compartments"], section["parameters"]
+    constants = [*parameters, *section["definitions"]]
+    model = Model(
+        name=_text(top, "name", Path(origin).stem),
+        title=_text(top, "title"),
+        source=_text(top, "source"),
+        text=text,
+        time_unit=top["time_unit"].choice(DAYS_PER_UNIT) if "time_unit" in top else "day",
+        compartments={n: _compartment(e, entries, parameters) for n, e in states.items()},
+        parameters={n: _parameter(e, parameters) for n, e in parameters.items()},
+        definitions={n: _expression(e, entries) for n, e in section["definitions"].items()},
+        flows={n: _flow(e, entries, states) for n, e in section["flows"].items()},
+        observables={n: _observable(e, entries) for n, e in section["observables"].items()},
+        presets={
+            name: {key: value.number() for key, value in entry.mapping(parameters).items()}
+            for name, entry in section["presets"].items()
+        },
+        roles={
+            role: entry.choice(parameters)
+            for role, entry in (top["roles"].mapping(ROLES) if "roles" in top else {}).items()
+        },
+        free=tuple(e.choice(parameters) for e in top["free"].items()) if "free" in top else (),
+        derived={n: _derived(e, constants) for n, e in section["derived"].items()},
+    )
+    _check_meaning(model, entries, section)
+    return model
+
+
+def _distinct_names(section: Mapping[str, dict[str, Entry]]) -> dict[str, Entry]:
+    entries: dict[str, Entry] = {}
+    for name, entry in (item for key in NAMED_SECTIONS for item in section[key].items()):
+        if not NAME.fullmatch(name):
+            raise entry.error("a name holds letters, digits and _ and starts with a letter")
+        if name in RESERVED:
+            raise entry.error(f"'{name}' is reserved for results; choose another name")
+        if name in entries:
+            raise entry.error(f"'{name}' is also defined on line {entries[name].line}; rename one")
+        entries[name] = entry
+    return entries
+
+
+def _text(fields: Mapping[str, Entry], key: str, default: str = "") -> str:
+    return fields[key].text().strip() if key in fields else default
+
+
+def _fields(entry: Entry, main: str, others: Collection[str]) -> dict[str, Entry]:
+    """The keys of an entry, where a lone value is short for its `main` key."""
+    return entry.mapping((main, *others), (main,)) if entry.is_mapping else {main: entry}
+
+
+def _expression(entry: Entry, known: Collection[str]) -> sympy.Expr:
+    text = entry.text()
+    with entry.blamed():
+        return parse_expression(text, known)
+
+
+def _compartment(entry: Entry, known: Collection[str], parameters: Collection[str]) -> Compartment:
+    fields = _fields(entry, "initial", ("naive", "description"))
+    naive = _expression(fields["naive"], parameters) if "naive" in fields else sympy.Integer(0)
+    return Compartment(_expression(fields["initial"], known), naive, _text(fields, "description"))
+
+
+def _parameter(entry: Entry, parameters: Collection[str]) -> Parameter:
+    fields = _fields(entry, "default", ("unit", "range", "prior", "description"))
+    ends = [end.number() for end in fields["range"].items()] if "range" in fields else [0, math.inf]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise fields["range"].error("write a range as [low, high], with low under high")
+    default = _expression(fields["default"], parameters)
+    if default.is_number and not ends[0] <= float(default) <= ends[1]:
+        raise entry.error(f"the default is outside the range {ends}; change one of them")
+    prior_text = _text(fields, "prior")
+    with fields.get("prior", entry).blamed():
+        prior = parse_prior(prior_text) if prior_text else None
+    unit, description = _text(fields, "unit"), _text(fields, "description")
+    return Parameter(default, unit, ends[0], ends[1], prior, description)
+
+
+def _flow(entry: Entry, known: Collection[str], states: Collection[str]) -> Flow:
+    fields = entry.mapping(("from", "to", "rate", "infection"), ("rate",))
+    source, target = (fields[k].choice(states) if k in fields else None for k in ("from", "to"))
+    if source == target:
+        raise entry.error("a flow needs `from`, `to` or both, and they must differ")
+    infection = "infection" in fields and fields["infection"].choice(("true", "false")) == "true"
+    return Flow(source, target, _expression(fields["rate"], known), infection)
+
+
+def _observable(entry: Entry, known: Collection[str]) -> Observable:
+    fields = entry.mapping(("rate", "level"))
+    if len(fields) != 1:
+        raise entry.error("give either `rate` (events in an interval) or `level` (people now)")
+    ((kind, value),) = fields.items()
+    return Observable(_expression(value, known), kind == "level")
+
+
+def _derived(entry: Entry, known: Collection[str]) -> tuple[sympy.Expr, str]:
+    fields = _fields(entry, "value", ("unit",))
+    return _expression(fields["value"], known), _text(fields, "unit")
+
+
+def _check_order(meanings: Mapping[str, sympy.Expr], entries: Mapping[str, Entry]) -> None:
+    needs = {name: sorted(map(str, meaning.free_symbols)) for name, meaning in meanings.items()}
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        message = f"defined in a circle ({' -> '.join(circle)}); write one of them out"
+        raise entries[circle[0]].error(message) from None
+
+
+def _check_meaning(
+    model: Model, entries: Mapping[str, Entry], section: Mapping[str, dict[str, Entry]]
+) -> None:
+    named = {name.name: meaning for name, meaning in model.named.items()}
+    _check_order(named, entries)
+    _check_order({name: p.default for name, p in model.parameters.items()}, entries)
+    _check_order({name: model.steady(c.initial) for name, c in model.compartments.items()}, entries)
+
+    constants = set(model.parameter_symbols)
+    observed = [(section["observables"][n], o.expression) for n, o in model.observables.items()]
+    for entry, expression in [*((entries[n], meaning) for n, meaning in named.items()), *observed]:
+        spans = [span for delay in expression.atoms(Lag, Window) for span in delay.args[1:]]
+        if any(model.expand(span).free_symbols - constants for span in spans):
+            raise entry.error("a delay may depend on parameters only; take the states out of it")
+    for name, (expression, _) in model.derived.items():
+        if name in RESERVED or name in model.parameters:
+            raise section["derived"][name].error(f"'{name}' is taken; choose another name")
+        if model.expand(expression).free_symbols - constants:
+            raise section["derived"][name].error("use parameters only, and no compartments")
+    for name, entry in section["presets"].items():
+        with entry.blamed():
+            given_values(model, name)

@@ -1,0 +1,139 @@
+"""A compartmental model in symbolic form."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+
+from epilag.models.expressions import Lag, Window, symbol
+from epilag.models.priors import Prior
+
+DAYS_PER_UNIT = {"day": 1.0, "week": 7.0, "year": 365.25}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    # A number, or an expression in other parameters that it follows until it is given a value.
+    default: sympy.Expr
+    unit: str
+    low: float
+    high: float
+    prior: Prior | None
+    description: str
+
+
+@dataclass(frozen=True)
+class Compartment:
+    # The value at and before time zero, from parameters and other compartments.
+    initial: sympy.Expr
+    # The value in a wholly susceptible population, from parameters.
+    naive: sympy.Expr
+    description: str
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: str | None
+    target: str | None
+    rate: sympy.Expr
+    infection: bool
+
+
+@dataclass(frozen=True)
+class Observable:
+    expression: sympy.Expr
+    # A level is read at an instant. Anything else is a rate, integrated over an interval.
+    level: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Expressions keep the names of flows and definitions; `expand` writes them out."""
+
+    name: str
+    title: str
+    source: str
+    text: str
+    time_unit: str
+    compartments: Mapping[str, Compartment]
+    parameters: Mapping[str, Parameter]
+    definitions: Mapping[str, sympy.Expr]
+    flows: Mapping[str, Flow]
+    observables: Mapping[str, Observable]
+    presets: Mapping[str, Mapping[str, float]]
+    # The parameter that plays each part: population, transmission, seed, reporting, vaccination.
+    roles: Mapping[str, str]
+    # What a fit with constant transmission estimates from the data alone.
+    free: tuple[str, ...]
+    # Functions of the parameters that result tables show, each with its unit.
+    derived: Mapping[str, tuple[sympy.Expr, str]]
+
+    @property
+    def days_per_unit(self) -> float:
+        return DAYS_PER_UNIT[self.time_unit]
+
+    @cached_property
+    def infection_flows(self) -> tuple[str, ...]:
+        return tuple(name for name, flow in self.flows.items() if flow.infection)
+
+    @cached_property
+    def state_symbols(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(map(symbol, self.compartments))
+
+    @cached_property
+    def parameter_symbols(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(map(symbol, self.parameters))
+
+    @cached_property
+    def named(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """What each definition and each flow stands for."""
+        rates = {name: flow.rate for name, flow in self.flows.items()}
+        return {symbol(name): meaning for name, meaning in {**self.definitions, **rates}.items()}
+
+    @cached_property
+    def derivatives(self) -> dict[str, sympy.Expr]:
+        """The rate of change of each compartment, as a sum of flow names."""
+        change = dict.fromkeys(self.compartments, sympy.Integer(0))
+        for name, flow in self.flows.items():
+            if flow.source:
+                change[flow.source] -= symbol(name)
+            if flow.target:
+                change[flow.target] += symbol(name)
+        return change
+
+    def expand(self, expression: sympy.Expr, keep: tuple[str, ...] = ()) -> sympy.Expr:
+        """Write out all definitions and flows but those to `keep`.
+
+        Afterwards each `Lag` holds one compartment or kept name. A `Window` may hold an expression.
+        """
+        named = {name: meaning for name, meaning in self.named.items() if name.name not in keep}
+        while expression.free_symbols & named.keys():
+            expression = expression.xreplace(named)
+        return expression.replace(Lag, self._shift)
+
+    def _shift(self, expression: sympy.Expr, delay: sympy.Expr) -> sympy.Expr:
+        if isinstance(expression, Lag):
+            return Lag(expression.args[0], expression.args[1] + delay)
+        if isinstance(expression, Window):
+            inner, near, far = expression.args
+            return Window(inner, near + delay, far + delay)
+        if expression.free_symbols <= set(self.parameter_symbols):
+            return expression
+        if expression.is_Symbol:
+            return Lag(expression, delay)
+        return expression.func(*(self._shift(part, delay) for part in expression.args))
+
+    def steady(self, expression: sympy.Expr, keep: tuple[str, ...] = ()) -> sympy.Expr:
+        """The expanded expression along a constant history, where delays make no difference."""
+        expanded = self.expand(expression, keep)
+        return expanded.replace(Lag, lambda x, _: x).replace(Window, lambda x, *_: x)
+
+    @cached_property
+    def initial_state(self) -> dict[str, sympy.Expr]:
+        """The constant history of each compartment, from parameters alone."""
+        state = {name: self.steady(part.initial) for name, part in self.compartments.items()}
+        by_symbol = {symbol(name): value for name, value in state.items()}
+        for _ in self.compartments:
+            state = {name: value.xreplace(by_symbol) for name, value in state.items()}
+        return state
