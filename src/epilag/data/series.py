@@ -1,11 +1,14 @@
 """A series of reporting intervals, the one form in which counts reach the models."""
 
 import datetime
-from dataclasses import dataclass
+import json
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from epilag.arrays import Floats, Ints
+from epilag.arrays import Bools, Floats, Ints
+from epilag.errors import EpilagError
 
 EPOCH = datetime.date(1970, 1, 1)
 
@@ -46,3 +49,57 @@ class Series:
     def label(self, day: int | np.integer) -> str:
         """The day as users see it: an ISO date, or a day number."""
         return str(EPOCH + datetime.timedelta(days=int(day))) if self.dated else str(int(day))
+
+    def day(self, label: str | int | datetime.date) -> int:
+        """The inverse of `label`."""
+        text = str(label).strip()
+        try:
+            if self.dated:
+                return (datetime.datetime.fromisoformat(text).date() - EPOCH).days
+            return int(text)
+        except ValueError:
+            wanted = "a date like 2020-03-01" if self.dated else "a day number, as in the data"
+            raise EpilagError(f"{text!r} is not {wanted}.") from None
+
+    def select(self, keep: Bools) -> "Series":
+        return replace(self, start=self.start[keep], end=self.end[keep], count=self.count[keep])
+
+    def between(self, first: int | None = None, last: int | None = None) -> "Series":
+        """The intervals that lie wholly within these days, and the changes that touch them."""
+        low = -np.inf if first is None else first
+        high = np.inf if last is None else last
+        changes = tuple(c for c in self.changes if c.end >= low and c.start <= high)
+        return replace(self.select((self.start >= low) & (self.end <= high)), changes=changes)
+
+    def with_changes(self, changes: list[Change]) -> "Series":
+        return replace(self, changes=(*self.changes, *changes))
+
+    def describe(self, change: Change) -> str:
+        span = self.label(change.start)
+        if change.end != change.start:
+            span += f" to {self.label(change.end)}"
+        return f"{span}: {change.description}"
+
+    def summarise_changes(self) -> list[str]:
+        """One line a rule: its first use, and how many more there are."""
+        lines = []
+        for rule, uses in Counter(change.rule for change in self.changes).items():
+            first = next(change for change in self.changes if change.rule == rule)
+            more = f" (and {uses - 1} more of this kind)" if uses > 1 else ""
+            lines.append(self.describe(first) + more)
+        return lines
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=lambda array: array.tolist())
+
+    @classmethod
+    def from_json(cls, text: str) -> "Series":
+        fields = json.loads(text)
+        return cls(
+            np.array(fields["start"], dtype=np.int64),
+            np.array(fields["end"], dtype=np.int64),
+            np.array(fields["count"], dtype=np.float64),
+            fields["dated"],
+            fields["level"],
+            tuple(Change(**change) for change in fields["changes"]),
+        )
