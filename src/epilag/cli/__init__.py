@@ -1,0 +1,39 @@
+"""The `epilag` command. Each subcommand is the one click command in the module of its name."""
+
+import importlib
+import os
+from typing import Any
+
+import click
+
+from epilag.errors import EpilagError
+
+COMMANDS = ("init", "run", "fit", "read", "simulate", "analyze", "identify")
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class LazyGroup(click.Group):
+    """Imports a subcommand only when it is asked for, and shows our errors as plain messages."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        members = vars(importlib.import_module(f"{__name__}.{cmd_name}")).values()
+        return next(member for member in members if isinstance(member, click.Command))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Set before numpy loads: sums split over threads would differ with the number of cores.
+        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+        try:
+            return super().invoke(ctx)
+        except EpilagError as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="epilag")
+def main() -> None:
+    """From case counts to parameter estimates and intervals for delayed epidemic models."""
