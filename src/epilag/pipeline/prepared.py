@@ -1,0 +1,87 @@
+"""What every stage after the first starts from: the series, the model and the options."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from epilag.data.options import ReadOptions
+from epilag.data.reports import Reports
+from epilag.data.series import Series
+from epilag.files import write_text
+from epilag.inference.options import FitOptions
+from epilag.models.loading import load_model, parse_model
+from epilag.models.model import Model
+from epilag.pipeline.choices import fit_options
+
+PREPARED_FILE = "work/prepared.json"
+# Settings that speak of one model's parameters.
+MODEL_KEYS = ("parameters", "free", "preset")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    name: str
+    # As configured, with the population filled in where it is known.
+    settings: Mapping[str, Any]
+    model: Model
+    # By observable, the main one first.
+    series: dict[str, Series]
+    reports: Mapping[str, tuple[Reports, ReadOptions]]
+    notes: list[str]
+    provenance: dict[str, Any]
+
+    @property
+    def description(self) -> str:
+        return self.settings.get("description", "")
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return self.settings.get("truth", {})
+
+    @cached_property
+    def options(self) -> FitOptions:
+        return fit_options(self.settings, self.model, next(iter(self.series.values())))
+
+    def series_until(self, day: int) -> dict[str, Series]:
+        """The series as they were known on `day`: no later report has had a say in the cleaning."""
+        from epilag.data.cleaning import clean
+
+        return {name: clean(*reports, until=day) for name, reports in self.reports.items()}
+
+    def variant(self, candidate: Mapping[str, Any]) -> "Prepared":
+        """The same data under the model and the settings of one entry of `compare`."""
+        model = load_model(candidate["model"]) if "model" in candidate else self.model
+        dropped = () if model.text == self.model.text else MODEL_KEYS
+        kept = {key: value for key, value in self.settings.items() if key not in dropped}
+        parameters = kept.get("parameters", {}) | candidate.get("parameters", {})
+        return replace(self, model=model, settings={**kept, **candidate, "parameters": parameters})
+
+
+def save_prepared(folder: Path, prepared: Prepared) -> None:
+    stored = {
+        "name": prepared.name,
+        "settings": prepared.settings,
+        "notes": prepared.notes,
+        "provenance": prepared.provenance,
+        "model": [prepared.model.text, f"{prepared.model.name}.yaml"],
+        "series": {name: series.to_json() for name, series in prepared.series.items()},
+        "reports": {
+            name: [reports.to_json(), asdict(options)]
+            for name, (reports, options) in prepared.reports.items()
+        },
+    }
+    write_text(folder / PREPARED_FILE, json.dumps(stored))
+
+
+def load_prepared(folder: Path) -> Prepared:
+    stored = json.loads((folder / PREPARED_FILE).read_text(encoding="utf-8"))
+    stored["model"] = parse_model(*stored["model"])
+    stored["series"] = {name: Series.from_json(text) for name, text in stored["series"].items()}
+    stored["reports"] = {
+        name: (Reports.from_json(text), ReadOptions(**options))
+        for name, (text, options) in stored["reports"].items()
+    }
+    return Prepared(**stored)

@@ -1,0 +1,40 @@
+"""What it takes to get the same results again."""
+
+import dataclasses
+import hashlib
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from epilag.data.download import sha256
+from epilag.data.sources import RAW_FOLDER
+from epilag.inference.options import FitOptions
+from epilag.models.model import Model
+from epilag.pipeline.analysis import Analysis
+
+PACKAGES = ("epilag", "numpy", "scipy", "pandas", "numba", "sympy", "lmfit", "emcee", "arviz")
+
+
+def provenance(analysis: Analysis, model: Model, options: FitOptions) -> dict[str, Any]:
+    inputs = [
+        {"file": str(path), "sha256": sha256(path), "url": remote.url}
+        for remote in analysis.downloads
+        for path in [RAW_FOLDER / remote.name]
+    ]
+    for file in dict.fromkeys(map(str, analysis.own_files)):
+        frame = analysis.frames.get(file)
+        checksum = sha256(Path(file)) if frame is None else _checksum(frame.to_csv())
+        inputs.append({"file": file, "sha256": checksum})
+    return {
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in PACKAGES},
+        "seed": options.seed,
+        "configuration": analysis.fit_settings,
+        "options": dataclasses.asdict(options),
+        "inputs": inputs,
+        "model": {"name": model.name, "sha256": _checksum(model.text)},
+    }
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
