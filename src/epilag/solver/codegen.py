@@ -1,0 +1,193 @@
+"""The source of a numba kernel that takes classical Runge-Kutta steps through a `System`."""
+
+import re
+from collections.abc import Iterable
+
+import sympy
+
+from epilag.models.expressions import Lag
+from epilag.solver.arithmetic import Block
+from epilag.solver.past import TAP_ROWS, WINDOW_ROWS
+from epilag.solver.system import DRIVE, Share, System
+
+# A line that is only `$name` stands for a section of lines. The kernel returns 0, or the number of
+# rows that `work` must have if it has too few.
+TEMPLATE = """\
+from math import inf, nan
+
+from epilag.solver.lanes import *
+from epilag.solver.past import *
+
+WEIGHT = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+REACH = (0.5, 0.5, 1.0, 0.0)
+
+
+def kernel(values, history, drive, schedule, out, work, interval, substeps, until):
+    count, batch = out.shape[1] - 1, out.shape[2]
+    steps, h = count * substeps, interval / substeps
+    for first in range(0, batch, WIDTH):
+        left = batch - first
+        $constants
+        $start
+        if history.shape[0]:
+            $given_history
+        $before
+        longest, short = 0, 0
+        $open
+        mask = 1
+        while mask < longest + 2:
+            mask = 2 * mask + 1
+        ring_rows = CELL_ROWS * (mask + 1)
+        $rings
+        for index in range(ring_rows):
+            $fill
+        # A delay under one step reaches into the step itself, which is then taken several times.
+        $passes
+        for output in range(count + 1):
+            $clear
+            if output:
+                $schedule
+                for step in range((output - 1) * substeps, output * substeps):
+                    cell = CELL_ROWS * (step & mask)
+                    $slide
+                    if short:
+                        for point in range(3):
+                            $guess
+                    for attempt in range(passes + short):
+                        $read
+                        if attempt == passes:
+                            break
+                        $begin
+                        for stage in range(4):
+                            point, weight, reach = (stage + 1) >> 1, h * WEIGHT[stage], h * REACH[stage]
+                            $stage
+                    $finish
+            $report
+    return 0
+"""
+
+
+def kernel_source(system: System) -> str:
+    sections = _Writer(system).sections()
+
+    def fill(match: re.Match[str]) -> str:
+        return "\n".join(match[1] + line for line in sections[match[2]] or ["pass"])
+
+    return re.sub(r"(?m)^( +)\$(\w+)$", fill, TEMPLATE)
+
+
+def _each(form: str, indices: Iterable[int]) -> list[str]:
+    return [line.replace("#", str(index)) for index in indices for line in form.split("; ")]
+
+
+class _Writer:
+    """Variables are numbered: x a state, y its value at a stage, dx its change over the step,
+    total the integral of an output over the interval, s a scheduled parameter."""
+
+    def __init__(self, system: System) -> None:
+        self.system, model = system, system.model
+        self.fixed = frozenset(model.parameter_symbols) - set(system.scheduled)
+        self.constants = Block(
+            {
+                parameter: f"load(values, {index} * batch + first, left)"
+                for index, parameter in enumerate(model.parameter_symbols)
+            }
+        )
+        self.states = {model.state_symbols.index(s): s for s in system.derivatives}
+        self.signals = list(dict.fromkeys(delay.args[0] for delay in system.delays))
+        self.rates = {n: o.expression for n, o in enumerate(system.outputs) if not o.level}
+
+    def sections(self) -> dict[str, list[str]]:
+        system, states, rates = self.system, self.states, self.rates
+        initial = system.model.initial_state
+        start = [f"x{n} = {self.constants(initial[state.name])}" for n, state in states.items()]
+        start += [f"s{n} = {self.constants(name)}" for n, name in enumerate(system.scheduled)]
+        scheduled = "s# = load(schedule, (# * count + output - 1) * batch + first, left)"
+        signals = range(len(self.signals))
+        sections = {
+            "start": [*start, "gain = spread(1.0)"],
+            "given_history": _each("x# = load(history, # * batch + first, left)", states),
+            **self._delays(),
+            "fill": _each("put(ring#, index, before#)", signals),
+            "passes": [f"passes = {3 + len(signals)} if short else 1"],
+            "clear": _each("total# = spread(0.0)", rates),
+            "schedule": _each(scheduled, range(len(system.scheduled))),
+            "guess": _each(
+                "put(ring#, cell + point, get(ring#, CELL_ROWS * ((step - 1) & mask) + 2))", signals
+            ),
+            "begin": _each("y# = x#; dx# = spread(0.0)", states)
+            + _each("dtotal# = spread(0.0)", rates),
+            "stage": self._stage(),
+            "finish": _each("x# = x# + dx#", states) + _each("total# = total# + dtotal#", rates),
+            "report": self._report(),
+        }
+        return {**sections, "constants": self.constants.lines}
+
+    def _block(self, state: str, half_step: str, delays: list[str], prescribed: str) -> Block:
+        known = {symbol: f"{state}{n}" for n, symbol in self.states.items()}
+        known |= {symbol: f"s{n}" for n, symbol in enumerate(self.system.scheduled)}
+        known |= dict(zip(self.system.delays, delays, strict=False))
+        known[DRIVE] = f"load(drive, ({half_step}) * batch + first, left)"
+        return Block(known, self.constants, self.fixed, prescribed)
+
+    def _delays(self) -> dict[str, list[str]]:
+        block = self._block("x", "0", [], "True")
+        before = [f"before{n} = {block(signal)}" for n, signal in enumerate(self.signals)]
+        opening, slide, read, rows = [], [], [], 0
+        for n, delay in enumerate(self.system.delays):
+            signal, lag = self.signals.index(delay.args[0]), isinstance(delay, Lag)
+            spans = ", ".join(f"{self.constants(span)} / h" for span in delay.args[1:])
+            ring = f"ring{signal}, step, mask"
+            taps = [f"tap{n}"] if lag else [f"tap{n}", f"row(tap{n}, TAP_ROWS)"]
+            opening += [
+                f"tap{n} = row(work, {rows})",
+                f"open_tap(tap{n}, {spans}, steps, before{signal}, False)"
+                if lag
+                else f"open_window(tap{n}, {spans}, steps, before{signal})",
+                f"longest = max(longest, largest(get({taps[-1]}, BACK)))",
+                f"short |= largest(get(tap{n}, BACK) < 1.0)",
+            ]
+            slide.append(f"slide_tap(tap{n})" if lag else f"slide_window(tap{n}, {ring})")
+            read += [f"read_tap({tap}, {ring})" for tap in taps]
+            rows += TAP_ROWS if lag else WINDOW_ROWS
+        needed = f"{rows} + {len(self.signals)} * ring_rows"
+        return {
+            "before": block.lines + before,
+            "open": [f"if work.shape[0] < {rows}:", f"    return {rows}", *opening],
+            "rings": [f"if work.shape[0] < {needed}:", f"    return {needed}"]
+            + _each(f"ring# = row(work, {rows} + # * ring_rows)", range(len(self.signals))),
+            "slide": slide,
+            "read": read,
+        }
+
+    def _delay_codes(self, lag: str, window: str) -> list[str]:
+        delays = enumerate(self.system.delays)
+        return [(lag if isinstance(d, Lag) else window).replace("#", str(n)) for n, d in delays]
+
+    def _stage(self) -> list[str]:
+        delays = self._delay_codes("tap_value(tap#, point)", "window_value(tap#, point)")
+        block = self._block("y", "2 * step + point", delays, "output <= until")
+        lines = []
+        for n, signal in enumerate(self.signals):
+            # The two middle stages share a point, and their mean keeps the step's integral.
+            mean = f"0.5 * (get(ring{n}, cell + 1) + {block(signal)})"
+            lines.append(f"put(ring{n}, cell + point, {mean} if stage == 2 else {block(signal)})")
+        for n, rate in self.rates.items():
+            lines.append(f"dtotal{n} = dtotal{n} + weight * {block(rate)}")
+        slopes = {n: block(self.system.derivatives[state]) for n, state in self.states.items()}
+        # A slope may be another state's y itself, so all are copied before any y moves.
+        lines += [f"slope{n} = {slope}" for n, slope in slopes.items()]
+        lines += _each("dx# = dx# + weight * slope#; y# = x# + reach * slope#", slopes)
+        return block.lines + lines
+
+    def _report(self) -> list[str]:
+        delays = self._delay_codes("lag_now(tap#)", "window_value(tap#, 2)")
+        block = self._block("x", "2 * output * substeps", delays, "output <= until")
+        lines = []
+        for n, output in enumerate(self.system.outputs):
+            value = block(output.expression) if output.level else f"total{n}"
+            lines.append(f"store(out, ({n} * (count + 1) + output) * batch + first, left, {value})")
+        if self.system.total is not None:
+            share = Share(sympy.Integer(1), self.system.total)
+            lines += ["if output == until:", f"    gain = {block(share)}"]
+        return block.lines + lines
