@@ -1,0 +1,78 @@
+"""Levenberg-Marquardt on many small problems in step, so that each call fills the solver's batch.
+
+lmfit takes one problem at a time, and its cost for each call is many times that of a solve.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from epilag.arrays import Bools, Floats, Ints
+
+# In units of chi-square: a point this close is within 0.01 standard errors of the minimum.
+TOLERANCE = 1e-4
+
+
+class LeastSquares(Protocol):
+    def cost(self, x: Floats, lanes: Ints) -> Floats: ...
+
+    def normal_equations(self, x: Floats, lanes: Ints) -> tuple[Floats, Floats]: ...
+
+
+@dataclass(frozen=True)
+class Minima:
+    x: Floats
+    cost: Floats
+    converged: Bools
+
+
+def minimize_batch(
+    system: LeastSquares, start: Floats, box: tuple[Floats, Floats], max_steps: int = 300
+) -> Minima:
+    """Minimise from each row of `start`, within the box. The damping follows Nielsen (1999)."""
+    count, size = start.shape
+    x = np.clip(start, *box)
+    cost = system.cost(x, np.arange(count))
+    gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
+    damping, growth = np.full(count, 1e-3), np.full(count, 4.0)
+    running, converged, moved = np.isfinite(cost), np.zeros(count, bool), np.ones(count, bool)
+    for _ in range(max_steps):
+        stale = np.flatnonzero(running & moved)
+        if len(stale):
+            gradient[stale], hessian[stale] = system.normal_equations(x[stale], stale)
+            running[stale] = np.isfinite(hessian[stale].sum(axis=(1, 2)) + gradient[stale].sum(1))
+        lanes = np.flatnonzero(running)
+        if not len(lanes):
+            break
+        step = _damped_step(x[lanes], gradient[lanes], hessian[lanes], damping[lanes], box)
+        finished = -(step * gradient[lanes]).sum(axis=1) < TOLERANCE
+        trial = np.clip(x[lanes] + step, *box)
+        step = trial - x[lanes]
+        curvature = (hessian[lanes] @ step[:, :, None])[:, :, 0]
+        expected = -(step * (2 * gradient[lanes] + curvature)).sum(axis=1)
+        trial_cost = system.cost(trial, lanes)
+        better = trial_cost < cost[lanes]
+        gain = np.clip((cost[lanes] - trial_cost) / np.maximum(expected, 1e-300), 0, 1)
+        eased = np.maximum(1 - (2 * gain - 1) ** 3, 0.2)
+        # Damping far below the curvature changes nothing, so a refusal restarts it from there.
+        raised = np.maximum(damping[lanes] * growth[lanes], 0.3)
+        damping[lanes] = np.where(better, np.maximum(damping[lanes] * eased, 1e-6), raised)
+        growth[lanes] = np.where(better, 4.0, growth[lanes] * 2)
+        x[lanes[better]], cost[lanes[better]] = trial[better], trial_cost[better]
+        moved[lanes] = better
+        converged[lanes], running[lanes] = finished, ~finished
+    return Minima(x, cost, converged)
+
+
+def _damped_step(
+    x: Floats, gradient: Floats, hessian: Floats, damping: Floats, box: tuple[Floats, Floats]
+) -> Floats:
+    """All coordinates are logs or normal scores, so one damping suits them all."""
+    free = ~(((x <= box[0]) & (gradient > 0)) | ((x >= box[1]) & (gradient < 0)))
+    if not free.all():
+        hessian = hessian * (free[:, :, None] & free[:, None, :])
+    diagonal = np.arange(x.shape[1])
+    damped = hessian.copy()
+    damped[:, diagonal, diagonal] = hessian[:, diagonal, diagonal] * (1 + 1e-12) + damping[:, None]
+    return np.linalg.solve(damped, -(gradient * free)[:, :, None])[:, :, 0]

@@ -1,0 +1,93 @@
+"""The search for the best fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.errors import EpilagError
+from epilag.inference.batch_lm import minimize_batch
+from epilag.inference.fit import Fit, random_stream
+from epilag.inference.least_squares import minimize
+from epilag.inference.noise import Noise
+from epilag.inference.objective import Objective, build_objective
+from epilag.inference.problem import Problem
+from epilag.inference.starts import candidates
+from epilag.inference.tuning import VOLATILITY_MEDIAN, Tuning, tune
+
+SOLVER_TOLERANCE = 1e-4
+MAX_SUBSTEPS = 128
+CANDIDATES_PER_START = 64
+
+
+def fit_problem(problem: Problem) -> Fit:
+    """Fit, halving the solver's step until its error at the estimate is within the tolerance."""
+    while True:
+        fit, substeps = _fit(problem), problem.epidemic.substeps
+        if fit and (fit.solver_error <= SOLVER_TOLERANCE or substeps >= MAX_SUBSTEPS):
+            return fit
+        if substeps >= MAX_SUBSTEPS:
+            raise EpilagError(
+                f"the model {problem.epidemic.model.name} has no usable solution at any starting "
+                "point; check the fixed values and their units, and the population"
+            )
+        problem = problem.with_substeps(substeps * 2)
+
+
+def _fit(problem: Problem) -> Fit | None:
+    noise = tuple(Noise() for _ in problem.observations.names)
+    # Starting too rough is safe. A curve that starts too smooth can blame its misfit on noise.
+    volatility = 2 * VOLATILITY_MEDIAN
+    objective = build_objective(problem, noise, volatility, smoothed=True)
+    starts = _best_candidates(problem, objective)
+    if not len(starts):
+        return None
+    tuning = tune(problem, Tuning(noise, volatility, starts[0]))
+    objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=True)
+    minima = [minimize(objective, start, problem.box) for start in (tuning.mode, *starts[1:])]
+    minima.sort(key=lambda minimum: minimum.cost)
+    best = minima[0]
+    if not np.isfinite(best.cost):
+        return None
+    # lmfit's bounds are approached without end; this settles on them, and tests the gradient.
+    settled = minimize_batch(objective, best.x[None], problem.box)
+    raw = build_objective(problem, tuning.noise, tuning.volatility, smoothed=False)
+    other_mode = minimize_batch(raw, settled.x, problem.box)
+    if other_mode.cost[0] < raw.cost(tuning.mode[None])[0] - 1:
+        fresh = tuple(replace(part, streaks=Noise().streaks) for part in tuning.noise)
+        tuning = tune(problem, Tuning(fresh, tuning.volatility, other_mode.x[0]))
+        objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=True)
+        settled = minimize_batch(objective, settled.x, problem.box)
+    return Fit(
+        problem=problem,
+        x=settled.x[0],
+        mode=tuning.mode,
+        noise=tuning.noise,
+        volatility=tuning.volatility,
+        converged=bool(settled.converged[0]) and tuning.converged,
+        start_costs=tuple(minimum.cost for minimum in minima),
+        solver_error=_solver_error(problem, settled.x),
+    )
+
+
+def _best_candidates(problem: Problem, objective: Objective) -> Floats:
+    """Scatter many points, take the most promising a few steps downhill, and keep the best."""
+    epidemic, options = problem.epidemic, problem.options
+    # With only the spline to fit, the problem has one minimum.
+    wanted = 1 if epidemic.is_direct else options.starts
+    count = wanted if epidemic.spline else wanted * CANDIDATES_PER_START
+    rng = random_stream(options.seed, "starts")
+    x = candidates(objective.prediction, problem.observations, count, rng)
+    promising = x[np.argsort(objective.cost(x), kind="stable")[: 4 * wanted]]
+    found = minimize_batch(objective, promising, problem.box, max_steps=12)
+    order = np.argsort(found.cost, kind="stable")[:wanted]
+    return found.x[order[np.isfinite(found.cost[order])]]
+
+
+def _solver_error(problem: Problem, x: Floats) -> float:
+    """Richardson's estimate, for the second order that a kink in the history can leave."""
+    epidemic = problem.epidemic
+    coarse, fine = epidemic.solve(x), epidemic.with_substeps(2 * epidemic.substeps).solve(x)
+    names = [f"observable:{name}" for name in epidemic.observables]
+    errors = [np.abs(coarse[n] - fine[n]).max() / max(np.abs(fine[n]).max(), 1e-300) for n in names]
+    return float(np.nan_to_num(np.max(errors) * 4 / 3, nan=np.inf))

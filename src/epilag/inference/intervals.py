@@ -1,0 +1,26 @@
+"""What every interval method returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epilag.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """One entry for each of `Quantities.listed`, then one for Rt on each of `rt_days`.
+
+    An infinite limit is an open end, and NaN a limit that could not be found.
+    """
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    rt_days: Ints
+
+
+def percentile_limits(draws: Floats, level: float) -> tuple[Floats, Floats]:
+    """Weibull's positions, at which the limits cover as stated for any number of draws."""
+    lower, upper = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+    return lower, upper

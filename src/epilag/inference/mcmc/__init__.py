@@ -1,0 +1,1 @@
+"""Sampling the posterior of the raw counts with emcee."""

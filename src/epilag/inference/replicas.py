@@ -1,0 +1,40 @@
+"""Raw counts as they might have been reported, given their expected values."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from epilag.arrays import Floats
+from epilag.inference.fit import Fit
+from epilag.inference.noise import draw_counts
+from epilag.inference.streaks import draw_scores
+
+
+def plausible_overdispersion(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
+    """Draws of each series' overdispersion, as uncertain as its degrees of freedom leave it."""
+    floor = fit.problem.observations.noise_floor()
+    freedom = np.array([part.freedom for part in fit.noise])
+    spread = np.array([part.streaks.scale * part.overdispersion for part in fit.noise]) + floor
+    doubt = freedom / rng.chisquare(freedom, (count, len(freedom)))
+    return np.maximum(spread * doubt - floor, 1e-8)
+
+
+def replicate_counts(
+    fit: Fit, mean: Floats, overdispersion: Floats, rng: np.random.Generator
+) -> Floats:
+    """One row of counts for each row of `overdispersion`, with any streaks that the fit found."""
+    observations = fit.problem.observations
+    size = observations.sizes(overdispersion)
+    mean = np.broadcast_to(mean, size.shape)
+    counts = draw_counts(rng, mean, size)
+    for rows, noise in zip(observations.rows, fit.noise, strict=True):
+        if noise.streaks.inflation > 1:
+            scores = draw_scores(rng, noise.streaks, counts[:, rows].shape)
+            counts[:, rows] = _quantiles(scores, mean[:, rows], size[:, rows])
+    return counts
+
+
+def _quantiles(scores: Floats, mean: Floats, size: Floats) -> Floats:
+    """A Gaussian copula: negative binomial counts as correlated as the normal scores."""
+    from scipy.stats import nbinom
+
+    return nbinom.ppf(ndtr(np.clip(scores, -6, 6)), size, size / (size + mean))

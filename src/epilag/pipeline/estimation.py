@@ -1,0 +1,93 @@
+"""The stages that fit an analysis and find its intervals. Each imports only what it runs."""
+
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from epilag.inference.quantities import Quantities
+from epilag.pipeline.prepared import load_prepared
+from epilag.pipeline.work import (
+    load_arrays,
+    load_fit,
+    save_arrays,
+    save_fit,
+    save_record,
+    write_json,
+)
+
+# A profile refits the whole curve for each limit, so Rt is profiled on this many days only.
+PROFILED_DAYS = 8
+
+
+def fit_stage(folder: Path) -> None:
+    from epilag.inference.fitting import fit_problem
+    from epilag.inference.problem import build_problem
+
+    prepared = load_prepared(folder)
+    save_fit(folder, fit_problem(build_problem(prepared.series, prepared.model, prepared.options)))
+
+
+def fisher_stage(folder: Path) -> None:
+    from epilag.inference.fisher import fisher_intervals
+    from epilag.inference.identifiability import assess
+
+    quantities = Quantities(load_fit(folder))
+    level = quantities.fit.problem.options.level
+    save_record(folder, "fisher", fisher_intervals(quantities, level, quantities.rt_days))
+    write_json(folder / "identifiability.json", assess(quantities).report)
+
+
+def profile_stage(folder: Path) -> None:
+    from epilag.inference.profile import profile_intervals
+
+    quantities = Quantities(load_fit(folder))
+    days, level = quantities.rt_days, quantities.fit.problem.options.level
+    middles = (np.arange(PROFILED_DAYS) + 0.5) / PROFILED_DAYS * len(days)
+    chosen = np.unique(days[middles.astype(int)]) if len(days) else days
+    save_record(folder, "profile", profile_intervals(quantities, level, chosen))
+
+
+def bootstrap_stage(folder: Path, chunk: int, chunks: int) -> None:
+    from epilag.inference.bootstrap import Refits, block_count, refit_block
+
+    fit = load_fit(folder)
+    replicates = fit.problem.options.replicates
+    blocks = np.array_split(np.arange(block_count(replicates)), chunks)[chunk].tolist()
+    parts = [Refits(np.zeros((0, len(fit.x))), np.zeros(0, dtype=bool))]
+    parts += [refit_block(fit, block, replicates) for block in tqdm(blocks, desc="bootstrap")]
+    save_record(folder, f"bootstrap-{chunk}", Refits.joined(parts))
+
+
+def ensemble_stage(folder: Path, index: int, jobs: int) -> None:
+    from epilag.inference.mcmc.sampler import Sampler
+
+    sampler = Sampler(load_fit(folder))
+    share = np.array_split(np.arange(sampler.fit.problem.options.ensembles), jobs)[index].tolist()
+    ensembles = [sampler.warmed_up(number) for number in tqdm(share, desc="MCMC ensembles")]
+    fields = ("index", "rounds", "states", "log_density")
+    stored = {
+        name: np.array([getattr(ensemble, name) for ensemble in ensembles]) for name in fields
+    }
+    save_arrays(folder, f"ensembles-{index}", stored)
+
+
+def posterior_stage(folder: Path, jobs: int) -> None:
+    from epilag.inference.mcmc.convergence import converge
+    from epilag.inference.mcmc.sampler import Ensemble, Sampler
+    from epilag.pipeline.netcdf import write_posterior
+
+    quantities = Quantities(load_fit(folder))
+    sampler, options = Sampler(quantities.fit), quantities.fit.problem.options
+    ensembles = [
+        Ensemble(int(index), int(rounds), states, log_density)
+        for job in range(jobs)
+        for index, rounds, states, log_density in zip(
+            *load_arrays(folder, f"ensembles-{job}").values(), strict=True
+        )
+    ]
+    done, budget = sum(e.steps for e in ensembles), options.ensembles * options.max_steps
+    with tqdm(desc="MCMC steps, at most", initial=done, total=budget, delay=2) as progress:
+        sample = converge(sampler, quantities, ensembles, progress.update)
+    write_posterior(folder / "posterior.nc", sampler, quantities, sample)
+    save_record(folder, "mcmc", sample)

@@ -1,0 +1,60 @@
+"""What the stages of estimation hand to one another, in the `work` folder of an analysis."""
+
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from epilag.files import atomic_path, write_text
+from epilag.inference.fit import Fit
+from epilag.inference.noise import Noise, Streaks
+from epilag.inference.problem import build_problem
+from epilag.pipeline.prepared import load_prepared
+
+Record = TypeVar("Record")
+
+
+def save_arrays(folder: Path, name: str, arrays: dict[str, Any]) -> None:
+    with atomic_path(folder / "work" / f"{name}.npz") as scratch:
+        np.savez(scratch, **arrays)
+
+
+def load_arrays(folder: Path, name: str) -> dict[str, Any]:
+    with np.load(folder / "work" / f"{name}.npz") as stored:
+        return {key: value if value.ndim else value.item() for key, value in stored.items()}
+
+
+def save_record(folder: Path, name: str, record: Any) -> None:
+    """Store a dataclass of arrays and numbers."""
+    save_arrays(folder, name, {field.name: getattr(record, field.name) for field in fields(record)})
+
+
+def load_record(folder: Path, name: str, kind: type[Record]) -> Record:
+    return kind(**load_arrays(folder, name))
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Strict JSON, in which a number that is not finite becomes null."""
+    strict = json.loads(json.dumps(content), parse_constant=lambda _: None)
+    write_text(path, json.dumps(strict, indent=2, ensure_ascii=False) + "\n")
+
+
+def save_fit(folder: Path, fit: Fit) -> None:
+    stored = {
+        field.name: getattr(fit, field.name) for field in fields(fit) if field.name != "problem"
+    }
+    stored["noise"] = json.dumps([asdict(part) for part in fit.noise])
+    save_arrays(folder, "fit", {**stored, "substeps": fit.problem.epidemic.substeps})
+
+
+def load_fit(folder: Path) -> Fit:
+    prepared, stored = load_prepared(folder), load_arrays(folder, "fit")
+    problem = build_problem(prepared.series, prepared.model, prepared.options)
+    stored["noise"] = tuple(
+        Noise(**{**part, "weekday": tuple(part["weekday"]), "streaks": Streaks(**part["streaks"])})
+        for part in json.loads(stored["noise"])
+    )
+    stored["start_costs"] = tuple(stored["start_costs"].tolist())
+    return Fit(problem.with_substeps(stored.pop("substeps")), **stored)
