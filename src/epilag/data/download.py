@@ -5,19 +5,16 @@ import os
 import shutil
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit, urlunsplit
 
+from epilag.data.limits import MAX_BYTES
+from epilag.data.sources import RemoteFile
 from epilag.errors import EpilagError
 from epilag.files import atomic_path, write_text
-
-if TYPE_CHECKING:
-    from epilag.data.sources import RemoteFile
 
 ATTEMPTS = 3
 FIRST_PAUSE_SECONDS = 1.0
 TIMEOUT_SECONDS = (10.0, 30.0)  # to connect, and between two pieces of the answer
-MAX_BYTES = 2**30
 
 
 class DownloadError(EpilagError):
@@ -28,7 +25,7 @@ class _UnavailableError(Exception):
     """One origin does not have the file, and asking again will not help."""
 
 
-def download(remote: "RemoteFile", folder: Path) -> Path:
+def download(remote: RemoteFile, folder: Path) -> Path:
     """Put the file into `folder` unless it is there, and record its checksum beside it."""
     target = folder / remote.name
     if not target.is_file():
@@ -42,7 +39,7 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _fetch(remote: "RemoteFile", target: Path) -> None:
+def _fetch(remote: RemoteFile, target: Path) -> None:
     mirror = os.environ.get("EPILAG_MIRROR", "").strip()
     offline = os.environ.get("EPILAG_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
     names = (remote.name, *remote.stand_ins) if mirror else ()

@@ -1,20 +1,37 @@
-"""From a file to reports, and on to a cleaned series."""
+"""From a file or a DataFrame to reports, and on to a cleaned series."""
 
-import csv
-import datetime
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epilag.data import kinds, layouts, timeline
 from epilag.data.cleaning import clean
+from epilag.data.countries import country_code
+from epilag.data.intervals import amount
+from epilag.data.numbers import parse_numbers
 from epilag.data.options import ReadOptions
-from epilag.data.reports import Reports
-from epilag.data.series import EPOCH, Series
+from epilag.data.records import Records, long_records, wide_records
+from epilag.data.reports import Place, Reports
+from epilag.data.selection import Selection
+from epilag.data.series import Change, Series
+from epilag.data.sheets import open_sheets
+from epilag.data.table import find_table
+from epilag.data.tally import tally
+from epilag.data.words import quoted
+from epilag.errors import EpilagError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_JHU_FILE_WORDS = {"cases": "confirmed", "deaths": "deaths", "recovered": "recovered"}
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A cleaned series, with the reports that it was made from."""
+
     series: Series
     reports: Reports
 
@@ -27,22 +44,119 @@ class Reading:
         return self.reports.notes
 
 
-def read_series(source: Path, options: ReadOptions) -> Reading:
+def read_series(source: "Path | str | pd.DataFrame", options: ReadOptions) -> Reading:
     reports = read_reports(source, options)
     return Reading(clean(reports, options), reports)
 
 
-def read_reports(source: Path, options: ReadOptions) -> Reports:
-    header, *rows = csv.reader(Path(source).read_text().splitlines())
-    if header[1] == "Country/Region":
-        rows = [row for row in rows if row[1] == options.country]
-        days = [(datetime.datetime.strptime(c, "%m/%d/%y").date() - EPOCH).days for c in header[4:]]
-        count = np.diff(np.array([row[4:] for row in rows], dtype=float).sum(axis=0), prepend=0)
-        dated, places = True, tuple((row[1], row[0]) for row in rows)
-    else:
-        dated, places = "-" in rows[0][0], ()
-        days = [int(np.datetime64(r[0]).astype(int)) if dated else int(r[0]) for r in rows]
-        count = np.array([row[1] for row in rows], dtype=float)
-    raw = Series(np.array(days), np.array(days), count, dated)
-    first, last = (raw.day(label) if label else None for label in (options.start, options.end))
-    return Reports(raw.between(first, last), places=places)
+def read_reports(source: "Path | str | pd.DataFrame", options: ReadOptions) -> Reports:
+    """The counts from `options.start` to `options.end`, as reported."""
+    try:
+        return _read(source, options)
+    except EpilagError as error:
+        if not isinstance(source, str | Path):
+            raise
+        raise EpilagError(f"{source}: {error}") from error
+
+
+def _read(source: "Path | str | pd.DataFrame", options: ReadOptions) -> Reports:
+    with open_sheets(source, options) as sheets:
+        sheet, table = find_table(sheets)
+        notes = [f"The table is on the sheet {quoted(sheet)}."] if len(sheets) > 1 else []
+        if layout := layouts.recognise(table.names, table.periods is not None):
+            options = layouts.with_defaults(options, layout)
+            notes.append(f"The layout is that of {layout.name}.")
+        if layout is layouts.JHU and isinstance(source, str | Path):
+            _check_jhu_measure(Path(source), options.measure)
+        selection = Selection(table, options, one_country=layout is not None)
+        extract = wide_records if table.periods else long_records
+        records = extract(table, iter(selection), options, not selection.has_countries)
+    raw = _windowed(_intervals(tally(records, options), records, options), options)
+    if (raw.count != np.round(raw.count)).any():
+        records.notes.append("Some counts are not whole numbers. Are they averages or rates?")
+    places = _places(selection, options)
+    return Reports(raw, (*notes, *records.notes), _population(records, options), places)
+
+
+def _check_jhu_measure(path: Path, measure: str) -> None:
+    """JHU's files differ in name alone, so deaths could pass for cases in a fit of both."""
+    held = [name for name, word in _JHU_FILE_WORDS.items() if f"_{word}_" in path.name]
+    if measure != "cases" and held and measure not in held:
+        raise EpilagError(f"This JHU file holds {held[0]}, not {measure}: each has its own file.")
+
+
+def _intervals(rows: Series, records: Records, options: ReadOptions) -> Series:
+    _check_for_stray_date(rows, options)
+    if records.count_name is None:
+        return timeline.from_line_list(rows)
+    kind = kinds.kind_of_counts(rows.count, records.count_name, options)
+    records.notes.append(f"The numbers are read as {kind} (see --cumulative and --stock).")
+    if kind == kinds.STOCK:
+        return timeline.from_stock(rows)
+    marks = timeline.marked_end(rows, records.time_name, options)
+    if kind == kinds.CUMULATIVE:
+        return timeline.from_running_totals(rows, marks)
+    return timeline.from_new_counts(rows, marks, options.gaps, records.notes)
+
+
+def _window(series: Series, options: ReadOptions) -> tuple[int | None, int | None]:
+    first, last = (None if day is None else series.day(day) for day in (options.start, options.end))
+    return first, last
+
+
+def _check_for_stray_date(rows: Series, options: ReadOptions) -> None:
+    """A mistyped year puts one row far from all the others."""
+    rows = rows.between(*_window(rows, options))
+    if len(rows) < 10:
+        return
+    steps = np.diff(rows.start)
+    for edge, option in ((0, "--start"), (-1, "--end")):
+        if steps[edge] > max(250, steps.sum() - steps[edge]):
+            raise EpilagError(
+                f"The date {rows.label(rows.start[edge])} lies {steps[edge]:,} days from all the "
+                f"others. Correct it, or leave it out with {option}."
+            )
+
+
+def _windowed(series: Series, options: ReadOptions) -> Series:
+    first, last = _window(series, options)
+    inside = series.between(first, last)
+    if not len(inside):
+        span = f"{series.label(series.start[0])} to {series.label(series.end[-1])}"
+        raise EpilagError(f"No report lies between --start and --end: the data run from {span}.")
+    cut = np.zeros(len(series), dtype=bool)
+    if first is not None:
+        cut |= (series.start < first) & (series.end >= first)
+    if last is not None:
+        cut |= (series.start <= last) & (series.end > last)
+    outcome = "lies partly outside the days asked for; left out"
+    return inside.with_changes(
+        [
+            Change("window", int(start), int(end), f"a report of {amount(count)} {outcome}")
+            for start, end, count in zip(
+                series.start[cut], series.end[cut], series.count[cut], strict=True
+            )
+        ]
+    )
+
+
+def _places(selection: Selection, options: ReadOptions) -> tuple[Place, ...]:
+    if options.country is None:
+        return tuple(selection.places)
+    if not selection.has_countries:
+        return ((options.country, options.province or ""),)
+    # A row that was found by its ISO code may have a garbled name.
+    return tuple(
+        (country if country_code(country) else options.country, province)
+        for country, province in selection.places
+    )
+
+
+def _population(records: Records, options: ReadOptions) -> float | None:
+    if records.population is None:
+        return None
+    try:
+        (value,) = parse_numbers({records.population: 0}, options.decimal).values()
+    except EpilagError:
+        return None  # the counts are still good, and a fit will ask for the population
+    return value if value >= 1 else None

@@ -84,9 +84,9 @@ def _tokens(series: Series) -> Bools:
         # A true trough is entered and left gradually.
         edges = [run.first - 1, run.stop] if run.closed else [run.first - 1]
         typical = rate[run.first : run.stop].mean()
-        if run.first == 0 or min(rate[edges]) * 2 * TOKEN_SHARE < typical:
-            tokens[run.first : run.stop] = False
-        elif not run.closed and rate[run.first - 1] * TOKEN_SHARE < rate[run.first]:
+        is_gradual = min(rate[edges]) * 2 * TOKEN_SHARE < typical
+        is_gradual |= not run.closed and rate[run.first - 1] * TOKEN_SHARE < rate[run.first]
+        if run.first == 0 or is_gradual:
             tokens[run.first : run.stop] = False
     return tokens
 

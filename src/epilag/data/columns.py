@@ -1,0 +1,176 @@
+"""Choosing the columns of dates and of counts, from their names and their first cells."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from epilag.data import names
+from epilag.data.dates import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, resolution
+from epilag.data.names import has
+from epilag.data.numbers import looks_like_number
+from epilag.data.words import is_blank, key, listed
+from epilag.errors import EpilagError
+
+_JUDGED_CELLS = 60
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's name and its first cells that are not blank."""
+
+    position: int
+    name: str
+    cells: list[str]
+
+    @classmethod
+    def of(cls, position: int, name: str, rows: list[list[str]]) -> "Column":
+        return cls(position, name, [r[position].strip() for r in rows if not is_blank(r[position])])
+
+    @property
+    def resolution(self) -> str | None:
+        found = Counter(map(resolution, self.cells[:_JUDGED_CELLS]))
+        return found.most_common(1)[0][0] if found else None
+
+    @property
+    def is_numeric(self) -> bool:
+        judged = self.cells[:_JUDGED_CELLS]
+        return 2 * sum(map(looks_like_number, judged)) >= len(judged)
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.cells)) < len(self.cells)
+
+    @property
+    def counts_up(self) -> bool:
+        """Whether it numbers the rows, in whatever order they are."""
+        numbers = sorted(int(cell) for cell in self.cells if cell.isdecimal() and len(cell) < 16)
+        return len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns that together give a row's time, and the one of its last day, if any."""
+
+    parts: tuple[Column, ...]
+    end: Column | None = None
+
+    @property
+    def name(self) -> str:
+        return " ".join(part.name for part in self.parts)
+
+
+def choose_time(columns: list[Column], chosen: int | None) -> TimeColumns:
+    if chosen is not None:
+        return _completed(columns[chosen], columns)
+    usable = [c for c in columns if c.cells and not has(c.name, names.BIRTH_WORDS)]
+    named = [c for c in usable if names.is_time_name(c.name)]
+    numbered = [c for c in named if c.resolution == "number"]
+    tiers = [
+        [c for c in usable if c.resolution == "day"],
+        [c for c in usable if c.resolution == "period"],
+        [c for c in numbered if has(c.name, names.DATE_WORDS)],
+        [c for c in numbered if has(c.name, names.DAY_WORDS, names.START_WORDS, names.END_WORDS)],
+        *(
+            [c for c in named if has(c.name, unit)]
+            for unit in (WEEK_WORDS, MONTH_WORDS, YEAR_WORDS)
+        ),
+        named,
+        [c for c in usable[:1] if len(usable) == 2 and _ascends(c)],
+    ]
+    # A date that is the same in every row is that of the export.
+    varied = [[c for c in tier if len(set(c.cells)) > 1] for tier in tiers]
+    found = next((tier for tier in varied + tiers if tier), None)
+    if found is None:
+        raise EpilagError(
+            "No column holds dates, weeks or day numbers. Give --date-column; the columns are "
+            f"{listed(c.name for c in columns)}."
+        )
+    plain = [c for c in found if key(c.name) in names.DATE_WORDS]
+    is_pair = len(found) == 2 and _completed(found[0], found).end is not None
+    if len(plain) == 1:
+        found = plain
+    elif not is_pair and any(c.cells != found[0].cells for c in found):
+        raise EpilagError(
+            f"Several columns could hold the dates ({listed(c.name for c in found)}): "
+            "give --date-column."
+        )
+    return _completed(found[0], columns)
+
+
+def _ascends(column: Column) -> bool:
+    numbers = [int(cell) for cell in column.cells if cell.isdecimal() and len(cell) < 16]
+    is_sorted = len(numbers) > 2 and numbers == sorted(set(numbers))
+    return (is_sorted or column.counts_up) and not names.mentions_count(column.name)
+
+
+def _completed(column: Column, columns: list[Column]) -> TimeColumns:
+    """Add the year to a week or a month, both to a day, and the end to a start."""
+
+    def partner(vocabulary: frozenset[str]) -> Column | None:
+        others = (c for c in columns if c is not column and c.cells and has(c.name, vocabulary))
+        return next(
+            (c for c in others if names.is_time_name(c.name) or c.resolution == "day"), None
+        )
+
+    year, month = partner(YEAR_WORDS), partner(MONTH_WORDS)
+    is_short = all(len(cell) <= 3 or cell.isalpha() for cell in column.cells[:3])
+    if year and is_short and has(column.name, WEEK_WORDS, MONTH_WORDS):
+        return TimeColumns((year, column))
+    if year and month and is_short and all(int(c) <= 31 for c in column.cells if c.isdecimal()):
+        return TimeColumns((year, month, column))
+    if has(column.name, names.START_WORDS) and (end := partner(names.END_WORDS)):
+        return TimeColumns((column,), end)
+    if has(column.name, names.END_WORDS) and (start := partner(names.START_WORDS)):
+        return TimeColumns((start,), column)
+    return TimeColumns((column,))
+
+
+def count_candidates(columns: list[Column], measure: str) -> tuple[list[Column], bool]:
+    """The columns that are likeliest to hold the counts, and whether their names say so."""
+    others = [known for name, known in names.MEASURE_WORDS.items() if name != measure]
+    if measure != "cases":
+        others.remove(names.MEASURE_WORDS["cases"])  # "active cases", "fatal cases"
+    usable = [
+        c
+        for c in columns
+        if not (has(c.name, names.NOT_COUNT_WORDS, *others) or names.is_time_name(c.name))
+        and c.is_numeric
+    ]
+    found = [c for c in usable if has(c.name, names.MEASURE_WORDS[measure])]
+    usable = [c for c in usable if not has(c.name, names.MEASURE_WORDS["cases"])]
+    found = found or [c for c in usable if names.mentions_count(c.name)]
+    if not found:
+        usable = [c for c in usable if c.cells and not has(c.name, names.ID_WORDS)]
+        return [c for c in usable if not c.counts_up] or usable, False
+    found = [c for c in found if c.cells] or found
+    # New counts and their running total say the same, so there is nothing to ask.
+    running = [c for c in found if has(c.name, names.CUMULATIVE_WORDS)]
+    new = [c for c in found if c not in running and has(c.name, names.NEW_WORDS)]
+    rest = [c for c in found if c not in running + new]
+    if new:
+        rest = [c for c in rest if not has(c.name, names.TOTAL_WORDS) and key(c.name) not in _BARE]
+    elif len(rest) == 2 and any(key(c.name) in _BARE for c in rest):
+        rest = [c for c in rest if not has(c.name, names.TOTAL_WORDS)]
+    return new + rest or running, True
+
+
+_BARE = names.MEASURE_WORDS["cases"] | names.MEASURE_WORDS["deaths"]
+
+
+def is_line_list(
+    columns: list[Column], time: TimeColumns, counts: list[Column], named: bool
+) -> bool:
+    """Whether each row is one case: rows describe people, and no column counts them."""
+    repeats = time.parts[-1].repeats
+    has_id = any(has(c.name, names.ID_WORDS) and not c.repeats for c in columns if c.cells)
+    has_person = any(has(c.name, names.PERSON_WORDS) for c in columns)
+    if counts and not all(c.counts_up and repeats for c in counts):
+        return not named and has_id and has_person and repeats
+    is_tally = any(c.is_numeric and c.cells and c not in counts and _is_tally(c) for c in columns)
+    return (has_id and has_person) or (repeats and not is_tally)
+
+
+def _is_tally(column: Column) -> bool:
+    """A count of something, if not of what was asked for."""
+    is_amount = names.mentions_count(column.name) or has(column.name, names.AMOUNT_WORDS)
+    is_label = has(column.name, names.ID_WORDS) or names.is_time_name(column.name)
+    return is_amount and not is_label and not set(column.cells) <= {"0", "1"}

@@ -1,0 +1,99 @@
+"""Countries by name, alias or ISO code."""
+
+import difflib
+import functools
+import re
+from collections.abc import Iterable
+
+from epilag.data.words import listed, quoted, words
+from epilag.errors import EpilagError
+
+# Names in use that ISO 3166 does not list. Kosovo's code is the customary one.
+_ALIASES = {
+    "AE": "UAE; Emirates",
+    "BN": "Brunei",
+    "BQ": "Bonaire, Saint Eustatius and Saba; Caribbean Netherlands",
+    "CD": "Congo (Kinshasa); DR Congo; DRC; Democratic Republic of the Congo; Zaire",
+    "CG": "Congo (Brazzaville); Congo Republic",
+    "CI": "Ivory Coast",
+    "CV": "Cape Verde",
+    "DE": "Deutschland",
+    "ES": "España",
+    "FK": "Falkland Islands; Falklands",
+    "FM": "Micronesia",
+    "FO": "Faeroe Islands",
+    "GB": "UK; Britain; Great Britain",
+    "BR": "Brasil",
+    "IT": "Italia",
+    "KP": "Korea, North; DPRK",
+    "KR": "Korea, South; Republic of Korea; Korea",
+    "MF": "Saint Martin",
+    "MK": "Macedonia",
+    "MM": "Burma",
+    "MO": "Macau",
+    "NL": "Holland",
+    "PN": "Pitcairn Islands",
+    "PS": "Palestine; West Bank and Gaza; occupied Palestinian territory; "
+    "occupied Palestinian territory, including east Jerusalem",
+    "RU": "Russia",
+    "SH": "Saint Helena",
+    "SX": "Sint Maarten",
+    "SZ": "Swaziland",
+    "TL": "East Timor; Timor",
+    "TR": "Turkey",
+    "US": "America",
+    "VA": "Holy See; Vatican; Vatican City",
+    "VI": "United States Virgin Islands; US Virgin Islands",
+    "XK": "Kosovo; XK; XKX; XKS",
+}
+
+
+def _key(name: str) -> str:
+    return "".join("saint" if w == "st" else w for w in words(name) if w not in ("the", "and"))
+
+
+@functools.cache
+def _codes() -> dict[str, str]:
+    import pycountry
+
+    fields = ("alpha_2", "alpha_3", "name", "official_name", "common_name")
+    codes = {
+        _key(name): country.alpha_2
+        for country in pycountry.countries
+        for field in fields
+        if (name := getattr(country, field, None))
+    }
+    codes |= {_key(name): code for code, names in _ALIASES.items() for name in names.split(";")}
+    codes.pop("", None)  # Andorra's AND, which _key takes for a conjunction
+    return codes
+
+
+def country_code(name: str) -> str | None:
+    """The two-letter ISO code, if the name is known."""
+    if words(name) == ("and",):
+        return "AD"
+    return _codes().get(_key(name)) or _codes().get(_key(re.sub(r"\s*[(\[].*", "", name)))
+
+
+def same_place(one: str, other: str) -> bool:
+    if _key(one) and _key(one) == _key(other):
+        return True
+    return country_code(one) is not None and country_code(one) == country_code(other)
+
+
+def unknown_place(kind: str, wanted: str, known: Iterable[str]) -> EpilagError:
+    """The error for a country or province that the file lacks, with the nearest that it has."""
+    known = sorted({name.strip() for name in known} - {""})
+    spellings = {_key(name): name for name in known}
+    if kind == "country":
+        by_code = {country_code(name): name for name in known}
+        spellings |= {k: by_code[c] for k, c in _codes().items() if c in by_code and len(k) > 3}
+    close = difflib.get_close_matches(_key(wanted), spellings, n=5, cutoff=0.85)
+    close = close or difflib.get_close_matches(_key(wanted), spellings, n=5, cutoff=0.65)
+    close += [spelling for spelling in spellings if len(wanted) > 3 and _key(wanted) in spelling]
+    suggestions = list(dict.fromkeys(spellings[spelling] for spelling in close))[:4]
+    if suggestions:
+        hint = f"Did you mean {' or '.join(map(quoted, suggestions))}?"
+    else:
+        hint = f"It has {listed(known)}." if known else f"It has none: leave out --{kind}."
+    return EpilagError(f"The file has no {kind} {quoted(wanted)}. {hint}")

@@ -1,0 +1,54 @@
+"""Whether a column holds new counts, running totals or a stock."""
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.data import names
+from epilag.data.names import has
+from epilag.data.options import ReadOptions
+from epilag.data.words import quoted
+from epilag.errors import EpilagError
+
+NEW, CUMULATIVE, STOCK = "new counts", "running totals", "the people in a state on each date"
+_LEAST_EVIDENCE = 8  # values; fewer may rise by chance
+
+
+def kind_of_counts(values: Floats, name: str | None, options: ReadOptions) -> str:
+    if name is None:
+        return NEW
+    if options.cumulative:
+        return CUMULATIVE
+    is_named_new = has(name, names.NEW_WORDS) and not has(name, names.CUMULATIVE_WORDS)
+    is_stock = options.measure == "quarantined" or has(name, names.MEASURE_WORDS["quarantined"])
+    if options.stock or (options.stock is None and is_stock and not is_named_new):
+        return STOCK
+    if options.cumulative is False or is_named_new:
+        return NEW
+    values = values[values > 0]
+    steps = np.diff(values)
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    never_falls = rises > 0 and falls <= 0.1 * rises and values[-1] >= 0.8 * values.max()
+    if has(name, names.CUMULATIVE_WORDS):
+        if falls <= max(0.3 * rises, 1):
+            return CUMULATIVE
+        raise _ambiguous(name, f"is named as a running total, but falls {falls} times")
+    if not never_falls:
+        return NEW
+    if has(name, names.TOTAL_WORDS):
+        return CUMULATIVE
+    if len(values) < _LEAST_EVIDENCE or values[-1] < 5:
+        return NEW
+    # While an outbreak grows exponentially, its new counts look just like running totals.
+    has_slowed = values[-1] < 2 * values[len(values) * 3 // 4]
+    if (
+        has_slowed
+        and len(values) >= 2 * _LEAST_EVIDENCE
+        and np.ptp(steps) > 0
+        and falls <= 0.05 * len(steps)
+    ):
+        return CUMULATIVE
+    raise _ambiguous(name, "keeps rising, as running totals do, but so may new counts")
+
+
+def _ambiguous(name: str, reason: str) -> EpilagError:
+    return EpilagError(f"{quoted(name)} {reason}. Give --cumulative or --no-cumulative.")

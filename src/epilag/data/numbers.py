@@ -1,0 +1,82 @@
+"""A column of numbers, however they are written."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from epilag.data.limits import MAX_COUNT
+from epilag.data.words import is_blank, quoted
+from epilag.errors import EpilagError
+
+_NUMBER = re.compile(
+    r"(?P<before>[-+(]?) ?(?P<digits>\d[\d.,]*|[.,]\d+)(?P<exponent>e[-+]?\d+)?(?P<after>[-)]?)"
+    r" ?(?:cases?|deaths?|people|persons?|patients?)?[*†]*"
+)
+_SPACED_GROUP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_OTHER = {".": ",", ",": "."}
+
+
+def _match(text: str) -> re.Match[str] | None:
+    plain = unicodedata.normalize("NFKC", text).strip().lower().replace("−", "-").replace("–", "-")
+    return _NUMBER.fullmatch(_SPACED_GROUP.sub("", plain))
+
+
+def looks_like_number(text: str) -> bool:
+    return text.isdecimal() or _match(text) is not None
+
+
+def parse_numbers(lines: Mapping[str, int], decimal: str | None) -> dict[str, float]:
+    """The value of each text, NaN for a blank. `lines` gives the line where each first occurs."""
+    values = {text: math.nan for text in lines if is_blank(text)}
+    matches = {}
+    for text in lines:
+        if text not in values:
+            if not (match := _match(text)):
+                raise EpilagError(
+                    f"Line {lines[text]}: {quoted(text)} is not a count. Correct it, or empty the "
+                    "cell if the count is not known."
+                )
+            matches[text] = match
+    decimal = decimal or _decimal_mark({m["digits"]: lines[text] for text, m in matches.items()})
+    point, group = re.escape(decimal), re.escape(_OTHER[decimal])
+    # Groups of two before the last are the Indian style: 12,34,567.
+    valid = re.compile(rf"(\d*|[1-9]\d{{0,2}}({group}\d{{2,3}})*{group}\d{{3}})({point}\d*)?")
+    for text, match in matches.items():
+        signs = match["before"] + match["after"]
+        if not valid.fullmatch(match["digits"]) or signs not in ("", "+", "-", "()"):
+            raise EpilagError(
+                f"Line {lines[text]}: {quoted(text)} is not a number with {decimal!r} as its "
+                "decimal mark. Correct it, or give --decimal."
+            )
+        digits = match["digits"].replace(_OTHER[decimal], "").replace(decimal, ".")
+        value = float(digits + (match["exponent"] or ""))
+        if value > MAX_COUNT:
+            raise EpilagError(f"Line {lines[text]}: {quoted(text)} is too large to be a count.")
+        values[text] = 0.0 - value if signs in ("-", "()") else value
+    return values
+
+
+def _decimal_mark(lines: Mapping[str, int]) -> str:
+    doubtful = []
+    for digits in lines:
+        marks = re.findall(r"[.,]", digits)
+        if _EITHER_WAY.fullmatch(digits):
+            doubtful.append(digits)
+        elif marks:
+            return _OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1]
+    if not doubtful:
+        return "."
+    # Only the likes of 1,234 or 1.234 have a mark. Counts are whole, so it groups thousands if
+    # the other counts come near to needing it. A comma does so in any case, unless every number
+    # ends in ,000, which is how a fixed format writes whole ones.
+    mark = doubtful[0][-4]
+    largest = max((float(digits) for digits in lines if digits.isdecimal()), default=0)
+    is_padded = largest == 0 and all(digits.endswith("000") for digits in doubtful)
+    if 100 <= largest < 1000 or (mark == "," and not is_padded):
+        return _OTHER[mark]
+    raise EpilagError(
+        f"Line {lines[doubtful[0]]}: in {doubtful[0]}, {mark!r} may be a decimal mark or may group "
+        f"thousands. Give --decimal '{mark}' for the first, '{_OTHER[mark]}' for the second."
+    )
