@@ -1,15 +1,14 @@
 """The `epilag` command. Each subcommand is the one click command in the module of its name."""
 
 import importlib
-import os
 from typing import Any
 
 import click
 
 from epilag.errors import EpilagError
+from epilag.threads import pin_threads
 
 COMMANDS = ("init", "run", "fit", "read", "simulate", "analyze", "identify")
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class LazyGroup(click.Group):
@@ -25,8 +24,7 @@ class LazyGroup(click.Group):
         return next(member for member in members if isinstance(member, click.Command))
 
     def invoke(self, ctx: click.Context) -> Any:
-        # Set before numpy loads: sums split over threads would differ with the number of cores.
-        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+        pin_threads()
         try:
             return super().invoke(ctx)
         except EpilagError as error:

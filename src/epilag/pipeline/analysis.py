@@ -66,14 +66,14 @@ class Analysis:
     @cached_property
     def inputs(self) -> dict[str, Input]:
         """The input of each observable, the main one first."""
-        main = _block(self.settings["data"])
+        main = data_block(self.settings["data"])
         observables = {measure: observable for observable, measure in MEASURES.items()}
         name = main.pop("observable", observables[main.get("measure", "cases")])
         inputs = {name: _input("data", name, main)}
         for name, given in self.settings.get("series", {}).items():
             if name in inputs:
                 raise EpilagError(f"series.{name}: `data` is this series already; drop one")
-            own = _block(given)
+            own = data_block(given)
             replaced = ("file", "source") if own.keys() & {"file", "source"} else ()
             inherited = {k: v for k, v in main.items() if k not in COLUMN_KEYS + replaced}
             if name not in MEASURES and not (replaced or own.keys() & {*COLUMN_KEYS, "where"}):
@@ -122,7 +122,8 @@ def blamed(key: str, joint: str = ": ") -> Iterator[None]:
         raise type(error)(f"{key}{joint}{error}") from None
 
 
-def _block(given: str | Mapping[str, Any] | None) -> dict[str, Any]:
+def data_block(given: str | Mapping[str, Any] | None) -> dict[str, Any]:
+    """A lone string is short for a file or a source."""
     if not isinstance(given, str):
         return dict(given or {})
     is_source = given.lower() in SOURCES and not Path(given).is_file()

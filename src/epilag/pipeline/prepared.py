@@ -15,8 +15,8 @@ from epilag.inference.options import FitOptions
 from epilag.models.loading import load_model, parse_model
 from epilag.models.model import Model
 from epilag.pipeline.choices import fit_options
+from epilag.pipeline.layout import PREPARED
 
-PREPARED_FILE = "work/prepared.json"
 # Settings that speak of one model's parameters.
 MODEL_KEYS = ("parameters", "free", "preset")
 
@@ -73,11 +73,11 @@ def save_prepared(folder: Path, prepared: Prepared) -> None:
             for name, (reports, options) in prepared.reports.items()
         },
     }
-    write_text(folder / PREPARED_FILE, json.dumps(stored))
+    write_text(folder / PREPARED, json.dumps(stored))
 
 
 def load_prepared(folder: Path) -> Prepared:
-    stored = json.loads((folder / PREPARED_FILE).read_text(encoding="utf-8"))
+    stored = json.loads((folder / PREPARED).read_text(encoding="utf-8"))
     stored["model"] = parse_model(*stored["model"])
     stored["series"] = {name: Series.from_json(text) for name, text in stored["series"].items()}
     stored["reports"] = {

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
+from jsonschema import Draft202012Validator
 
 from epilag.errors import EpilagError
 
@@ -98,9 +98,8 @@ def _number(text: str) -> float | str:
     return int(number) if number.is_integer() else number
 
 
-def _explain(error: ValidationError) -> list[str]:
+def _explain(error: Any) -> list[str]:
     given, wanted, rules = error.instance, error.validator_value, error.schema
-    assert isinstance(rules, Mapping)
 
     def key(*further: str) -> str:
         parts = [*error.absolute_path, *further]

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+CORES ?= 8
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+STUDIES := calibrate world backtests epiestim
+
+.PHONY: run test lint reproduce bench $(STUDIES) constraints
+
+# ARGS go to the command behind a target: make run ARGS='--config country=Italy'
+run: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+
+reproduce: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) reproduce $(ARGS)
+
+test: lint
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile -rs $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(STUDIES): .venv/installed-dev
+	$(BIN)/python -m studies.$@ $(ARGS)
+
+# Resolves for every supported Python at once. Needs uv; ARGS=--upgrade moves the pins.
+constraints:
+	uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file constraints.txt $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("epilag needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev,slurm]'
+	touch .venv/installed $@

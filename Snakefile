@@ -1,0 +1,5 @@
+include: "src/epilag/workflow/Snakefile"
+
+
+# An included file cannot set it.
+workflow.default_target = "all"

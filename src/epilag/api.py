@@ -1,0 +1,107 @@
+"""The Python interface: the same stages and files as `epilag fit`, from a table in memory."""
+
+import json
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+import scipy.linalg  # noqa: F401  Loads scipy's own BLAS, so that the limit on threads finds it.
+from threadpoolctl import threadpool_limits
+
+from epilag.data.cleaning import data_table
+from epilag.data.options import ReadOptions
+from epilag.data.reading import read_series
+from epilag.data.sources import locate
+from epilag.errors import EpilagError
+from epilag.pipeline.analysis import Analysis, data_block, describe
+from epilag.pipeline.stages import run_analysis
+
+Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+DATA_KEYS = {"observable", *(option.name for option in fields(ReadOptions))}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The main files in `folder`, read into memory. A table that was not asked for is None."""
+
+    folder: Path
+    summary: dict[str, Any] = field(repr=False)
+    parameters: pd.DataFrame = field(repr=False)
+    fit: pd.DataFrame = field(repr=False)
+    rt: pd.DataFrame = field(repr=False)
+    forecast: pd.DataFrame | None = field(repr=False)
+
+
+def read(data: Data, **options: Any) -> pd.DataFrame:
+    """The series as it is understood, with the columns start, end, raw, cleaned and smoothed.
+
+    `data` is a DataFrame, a path, or a source such as "jhu". `options` are the keys of a data
+    block, such as `country` or `count_column`. `attrs["notes"]` lists what was assumed or changed.
+    """
+    if unknown := sorted(options.keys() - DATA_KEYS):
+        raise EpilagError(f"{unknown[0]}: unknown key; choose from {', '.join(sorted(DATA_KEYS))}")
+    (entry,) = _describe("data", data, options).inputs.values()
+    source = data if isinstance(data, pd.DataFrame) else locate(Path(data), entry.options.measure)
+    reading = read_series(source, entry.options)
+    table = data_table(reading.reports, reading.series)
+    table.attrs["notes"] = [*reading.notes, *map(reading.series.describe, reading.series.changes)]
+    return table
+
+
+def fit(data: Data, *, out: str | os.PathLike[str] | None = None, **settings: Any) -> Result:
+    """Fit a model to `data`: a DataFrame, a path, or a source such as "jhu".
+
+    `settings` are the keys of an analysis and of its data block, such as `population`, `methods`,
+    `parameters` or `start`. Results go to the folder `out`, or to a temporary one that lasts as
+    long as the `Result`. Bad input raises `EpilagError`.
+    """
+    analysis = _describe("analysis" if out is None else Path(out).resolve().name, data, settings)
+    if out is not None:
+        return _run(Path(out).expanduser(), analysis)
+    folder = Path(tempfile.mkdtemp(prefix="epilag-"))
+    try:
+        result = _run(folder, analysis)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+    return result
+
+
+def _describe(name: str, data: Data, given: Mapping[str, Any]) -> Analysis:
+    frames = {}
+
+    def named(source: Any, label: str) -> Any:
+        if not isinstance(source, pd.DataFrame):
+            return source
+        frames[label] = source
+        return label
+
+    if not isinstance(data, pd.DataFrame | str | os.PathLike):
+        raise EpilagError(f"data must be a DataFrame or a path, but is a {type(data).__name__}")
+    settings = {key: value for key, value in given.items() if value is not None}
+    reading = {key: settings.pop(key) for key in sorted(settings.keys() & DATA_KEYS)}
+    settings["data"] = data_block(os.fspath(named(data, "DataFrame"))) | reading
+    if isinstance(settings.get("series"), Mapping):
+        further = settings["series"].items()
+        settings["series"] = {key: named(each, f"DataFrame of {key}") for key, each in further}
+    return describe(name, settings, frames)
+
+
+def _run(folder: Path, analysis: Analysis) -> Result:
+    with threadpool_limits(1):
+        run_analysis(folder, analysis)
+
+    def table(name: str) -> pd.DataFrame:
+        # A parameter may be called NA or null.
+        return pd.read_csv(folder / f"{name}.csv", keep_default_na=False, na_values=["", "nan"])
+
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    forecast = table("forecast") if "forecast" in analysis.extras else None
+    return Result(folder, summary, table("parameters"), table("fit"), table("rt"), forecast)

@@ -1,0 +1,120 @@
+"""`epilag fit`: every stage for one file."""
+
+import csv
+import dataclasses
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from epilag.cli.input_options import input_options
+from epilag.cli.model_options import preset_option, set_option
+from epilag.data.options import ReadOptions
+from epilag.errors import EpilagError
+
+# The first of these that was run gives the intervals that are printed.
+PREFERRED_METHODS = ("mcmc", "bootstrap", "profile", "fisher")
+
+
+def _pairs(flag: str, metavar: str, text: str) -> Any:
+    def split(_: click.Context, __: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
+        pairs: dict[str, str] = {}
+        for given in texts:
+            name, _equals, value = (part.strip() for part in given.partition("="))
+            if not name or not (value or "[" in metavar):
+                raise click.BadParameter(f"cannot read '{given}'; write {metavar}")
+            if pairs.setdefault(name, value) != value:
+                raise click.BadParameter(f"{name} is given two values; keep one")
+        return pairs
+
+    help_text = f"{text} May be repeated."
+    return click.option(flag, metavar=metavar, multiple=True, callback=split, help=help_text)
+
+
+@click.command()
+@click.argument("file")
+@click.option("--out", required=True, metavar="DIR", help="Folder for the results.")
+@click.option("--population", metavar="N", help="Looked up if left out, where that is possible.")
+@click.option("--model", metavar="NAME|FILE", help="A shipped model or a model file [seiqr].")
+@preset_option
+@click.option("--transmission", metavar="constant|varying", help="Over time [varying].")
+@set_option
+@click.option("--free", metavar="NAME,...", multiple=True, help="The parameters to estimate.")
+@_pairs("--prior", "NAME=PRIOR", "Give a prior, such as 'tau=lognormal(5.2, 0.14)'.")
+@_pairs("--bounds", "NAME=LOW:HIGH", "Keep a parameter within bounds.")
+@_pairs("--from", "NAME=DATE", "The parameter is zero before this day.")
+@click.option("--observable", metavar="NAME", help="What the counts are in the model [cases].")
+@_pairs("--series", "OBSERVABLE[=COLUMN]", "Also fit this series of the same file or source.")
+@click.option("--methods", metavar="NAME,...", help="Of fisher, profile, bootstrap, mcmc [all].")
+@click.option("--level", metavar="P", help="Level of the intervals [0.95].")
+@click.option("--seed", metavar="N", help="Seed of all random numbers [1].")
+@click.option("--replicates", metavar="N", help="Bootstrap refits [1000].")
+@click.option("--max-steps", metavar="N", help="Steps after which the sampler gives up.")
+@click.option("--forecast", metavar="DAYS", help="Forecast weekly totals this far ahead.")
+@click.option(
+    "--backtest", is_flag=True, help="Score forecasts on weeks that the fit has not seen."
+)
+@input_options
+def fit(file: str, out: str, read_options: ReadOptions, **flags: Any) -> None:
+    """Fit a model to counts, and write tables, figures and a report.
+
+    FILE is a CSV, TSV or xlsx file, or a source: jhu, who, who-weekly, owid or dpc.
+    """
+    from epilag.pipeline.analysis import data_block, describe
+    from epilag.pipeline.stages import run_analysis
+
+    if not out:
+        raise EpilagError("--out is empty; name a folder for the results")
+    defaults = dataclasses.asdict(ReadOptions())
+    reading = {k: v for k, v in dataclasses.asdict(read_options).items() if v != defaults[k]}
+    if observable := flags.pop("observable"):
+        reading["observable"] = observable
+    folder = Path(out)
+    settings = {"data": data_block(file) | reading, **_settings(flags)}
+    run_analysis(folder, describe(folder.resolve().name, settings))
+    _show(folder)
+
+
+def _settings(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags as keys of an analysis. The schema turns their text into numbers and lists."""
+    parts = {
+        "fixed": flags.pop("settings"),
+        "prior": flags.pop("prior"),
+        "bounds": {name: ends.split(":") for name, ends in flags.pop("bounds").items()},
+        "from": flags.pop("from"),
+    }
+    parameters: dict[str, dict[str, Any]] = {}
+    for key, values in parts.items():
+        for name, value in values.items():
+            parameters.setdefault(name, {})[key] = value
+    series = {name: {"count_column": c} if c else {} for name, c in flags["series"].items()}
+    free = ",".join(flags["free"]) if flags["free"] else None
+    settings = flags | {"parameters": parameters, "series": series, "free": free}
+    return {key: value for key, value in settings.items() if value not in (None, False, {})}
+
+
+def _show(folder: Path) -> None:
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    with (folder / "parameters.csv").open(encoding="utf-8", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["status"] != "fixed"]
+    methods = {row["method"] for row in rows}
+    method = next((name for name in PREFERRED_METHODS if name in methods), None)
+    rows = [row for row in rows if row["method"] == method]
+    if rows:
+        click.echo(f"Estimates with {100 * float(rows[0]['level']):g}% intervals ({method}):")
+    for row in rows:
+        estimate, lower, upper = (_rounded(row[key]) for key in ("estimate", "lower", "upper"))
+        name = row["parameter"].ljust(max(len(other["parameter"]) for other in rows))
+        interval = f"({lower} to {upper})"
+        click.echo(f"  {name} {estimate:>9} {interval:<24} {row['unit']:<10} {row['status']}")
+    r2, wape = (_rounded(summary[key]) for key in ("r2", "wape"))
+    click.echo(f"Against the smoothed series: R2 {r2}, WAPE {wape}%.")
+    for warning in summary["warnings"]:
+        click.echo(f"warning: {warning}", err=True)
+    click.echo(f"The report is {folder / 'report.html'}", err=True)
+
+
+def _rounded(number: str | float | None) -> str:
+    return "?" if number is None or number == "" else f"{float(number):.4g}"

@@ -1,0 +1,15 @@
+"""One thread for linear algebra: sums split over threads would differ with the number of cores."""
+
+import os
+
+VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def pin_threads() -> None:
+    """Call before numpy is first imported."""
+    os.environ.update(dict.fromkeys(VARIABLES, "1"))

@@ -1,0 +1,81 @@
+"""The configuration, what all rules share, and the beginning and end of a run."""
+
+import atexit
+import json
+import shlex
+import sys
+from pathlib import Path
+
+from snakemake.common.configfile import load_configfile
+from snakemake.utils import available_cpu_count, min_version
+
+from epilag.errors import EpilagError
+from epilag.inference.options import FitOptions
+from epilag.pipeline.configuration import check_keys_differ, read_configuration
+from epilag.workflow import locks, runs
+
+min_version("9.0")
+
+CONFIG_FILE = Path("config/config.yaml")
+# -P keeps the user's folder off the import path.
+JOB_COMMAND = [sys.executable, "-P", "-m", "epilag.pipeline.job"]
+JOB = shlex.join(JOB_COMMAND)
+
+# A --configfile that names analyses or countries stands in place of the usual one.
+given_files = [load_configfile(path) for path in workflow.overwrite_configfiles]
+if CONFIG_FILE.exists() and not any({"analyses", "country"} & keys.keys() for keys in given_files):
+
+    configfile: str(CONFIG_FILE)
+
+
+report: "../captions/workflow.rst"
+
+
+wildcard_constraints:
+    analysis="[^/]+",
+    file="[^/]+",
+    chunk=r"\d+",
+
+
+try:
+    for path in workflow.configfiles:
+        check_keys_differ(Path(path))
+    if "country" in workflow.config_settings.config:
+        config.pop("analyses", None)
+    CONFIGURATION = read_configuration(config)
+except EpilagError as error:
+    sys.exit(f"The configuration is not valid.\n{error}")
+
+ANALYSES = CONFIGURATION.analyses
+
+if workflow.is_main_process and locks.join_runs():
+    runs.forget_downloads()
+
+
+def as_json(value):
+    return json.dumps(value)
+
+
+def finish(unfinished_jobs):
+    """Say last of all what has no results, and why."""
+    left_out = runs.missing_downloads(ANALYSES)
+    failed = runs.failures(unfinished_jobs, ANALYSES)
+    atexit.register(runs.print_last_lines, left_out, failed)
+    return left_out | failed
+
+
+onstart:
+    # More jobs than processors would only share them out, and take more memory.
+    if workflow.local_exec:
+        workflow.register_resource("_cores", min(workflow.cores, available_cpu_count()))
+
+
+onsuccess:
+    finish([])
+
+
+onerror:
+    unfinished = list(workflow.dag.needrun_jobs())
+    absent = finish(unfinished)
+    if any(job.name == "index" for job in unfinished):
+        runs.write_partial_index(JOB_COMMAND, ANALYSES, absent)

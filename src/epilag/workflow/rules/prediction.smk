@@ -1,0 +1,75 @@
+def setting(key):
+    return lambda wildcards: as_json(ANALYSES[wildcards.analysis].extras[key])
+
+
+rule forecast:
+    input:
+        rules.estimates.output,
+    output:
+        "results/{analysis}/forecast.csv",
+    log:
+        "logs/{analysis}/forecast.log",
+    params:
+        days=setting("forecast"),
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    shell:
+        "{JOB} {log:q} prediction:forecast_stage results/{wildcards.analysis:q}"
+        " {params.days}"
+
+
+rule scenarios:
+    input:
+        rules.estimates.output,
+    output:
+        "results/{analysis}/scenarios.csv",
+    log:
+        "logs/{analysis}/scenarios.log",
+    params:
+        scenarios=setting("scenarios"),
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    shell:
+        "{JOB} {log:q} prediction:scenario_stage results/{wildcards.analysis:q}"
+        " {params.scenarios:q}"
+
+
+rule backtest:
+    input:
+        "results/{analysis}/work/prepared.json",
+    output:
+        "results/{analysis}/backtest.csv",
+        "results/{analysis}/work/backtest.json",
+    log:
+        "logs/{analysis}/backtest.log",
+    priority: 1
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=120,
+    shell:
+        "{JOB} {log:q} prediction:backtest_stage results/{wildcards.analysis:q}"
+
+
+rule comparison:
+    input:
+        "results/{analysis}/work/prepared.json",
+        lambda wildcards: model_files(ANALYSES[wildcards.analysis].compared_models),
+    output:
+        "results/{analysis}/comparison.csv",
+    log:
+        "logs/{analysis}/comparison.log",
+    params:
+        candidates=setting("compare"),
+    priority: 1
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=240,
+    shell:
+        "{JOB} {log:q} prediction:comparison_stage results/{wildcards.analysis:q}"
+        " {params.candidates:q}"
