@@ -8,7 +8,7 @@ from epilag.errors import EpilagError
 from epilag.files import write_text
 
 STARTER = Path(__file__).parents[1] / "workflow" / "starter"
-FILES = {"config.yaml": "config/config.yaml", "simulated-cases.csv": "data/simulated-cases.csv"}
+FILES = {"config.yaml": "config/config.yaml", "synthetic.csv": "data/synthetic.csv"}
 
 
 @click.command()

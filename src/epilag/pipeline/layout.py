@@ -17,6 +17,7 @@ FIT_FILES = (
     "parameters.tex",
     "fit.csv",
     "rt.csv",
+    "rt_methods.csv",
     "identifiability.json",
     "posterior.nc",
     "dynamics.json",
@@ -27,11 +28,11 @@ FIT_FILES = (
     "work/bootstrap-[0-9]*.npz",
     "work/ensembles-[0-9]*.npz",
 )
-# By the key of the configuration that asks for them: the table, and the stage's own record.
+# By the key of the configuration that asks for them: the table, the stage's record, any others.
 EXTRA_FILES = {
     "forecast": ("forecast.csv", "work/forecast.json"),
     "backtest": ("backtest.csv", "work/backtest.json"),
-    "scenarios": ("scenarios.csv", "work/scenarios.json"),
+    "scenarios": ("scenarios.csv", "work/scenarios.json", "scenario_curves.csv"),
     "compare": ("comparison.csv", "work/comparison.json"),
 }
 # What `atomic_path` leaves when a process is killed.

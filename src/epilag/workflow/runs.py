@@ -1,6 +1,7 @@
 """What became of each analysis in a run: left out for want of a download, failed, or done."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -26,6 +27,17 @@ def has_checksum(path: Path) -> bool:
 def model_file(name: str) -> Path:
     shipped = {path.stem: path for path in SHIPPED_MODELS.glob("*.yaml")}
     return shipped.get(name, Path(name))
+
+
+def require_plain_names(analyses: Mapping[str, Analysis]) -> None:
+    """Cluster executors put the names of a job's files into shell commands without quoting them."""
+    for name, analysis in analyses.items():
+        for text in (name, *analysis.compared_models):
+            if not re.fullmatch(r"[\w./+-]+", text):
+                sys.exit(
+                    f"analyses.{name}: on a cluster, '{text}' may hold only letters, digits "
+                    "and _ . + -; rename it"
+                )
 
 
 def forget_downloads() -> None:

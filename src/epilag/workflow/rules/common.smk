@@ -65,9 +65,11 @@ def finish(unfinished_jobs):
 
 
 onstart:
-    # More jobs than processors would only share them out, and take more memory.
     if workflow.local_exec:
+        # More jobs than processors would only share them out, and take more memory.
         workflow.register_resource("_cores", min(workflow.cores, available_cpu_count()))
+    else:
+        runs.require_plain_names(ANALYSES)
 
 
 onsuccess:

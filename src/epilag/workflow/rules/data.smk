@@ -68,6 +68,7 @@ rule prepare:
         settings=lambda wildcards: as_json(ANALYSES[wildcards.analysis].fit_settings),
         # Not passed on: an upgrade changes it, and that reruns the analysis.
         version=epilag.__version__,
+    localrule: True
     threads: 1
     resources:
         mem_mb=1000,

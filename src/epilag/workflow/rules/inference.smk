@@ -123,6 +123,7 @@ rule estimates:
         "results/{analysis}/parameters.csv",
         "results/{analysis}/fit.csv",
         "results/{analysis}/rt.csv",
+        "results/{analysis}/rt_methods.csv",
         "results/{analysis}/work/draws.npz",
         "results/{analysis}/work/estimates.json",
     log:

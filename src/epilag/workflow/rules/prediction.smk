@@ -25,6 +25,7 @@ rule scenarios:
         rules.estimates.output,
     output:
         "results/{analysis}/scenarios.csv",
+        "results/{analysis}/scenario_curves.csv",
     log:
         "logs/{analysis}/scenarios.log",
     params:
@@ -57,7 +58,7 @@ rule backtest:
 
 rule comparison:
     input:
-        "results/{analysis}/work/prepared.json",
+        rules.fit.output,
         lambda wildcards: model_files(ANALYSES[wildcards.analysis].compared_models),
     output:
         "results/{analysis}/comparison.csv",

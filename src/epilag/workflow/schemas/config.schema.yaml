@@ -73,7 +73,7 @@ $defs:
     seed: {type: integer, minimum: 0}
     replicates: {type: integer, minimum: 10}
     ensembles: {type: integer, minimum: 2}
-    max_steps: {type: integer, minimum: 10}
+    max_steps: {type: integer, minimum: 64}
     forecast: {type: integer, minimum: 0, maximum: 3650}
     backtest: {type: boolean}
     scenarios:

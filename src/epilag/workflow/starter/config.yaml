@@ -1,9 +1,9 @@
 # Each analysis gets a folder under results/. Paths count from where you do `epilag run`.
 analyses:
   example:
-    description: Simulated counts, to try the installation. Put your own data in their place.
+    description: Simulated, not observed. Put your own data in its place.
     data:
-      file: data/simulated-cases.csv # CSV, TSV or xlsx; check it with `epilag read FILE`
+      file: data/synthetic.csv # CSV, TSV or xlsx; check it with `epilag read FILE`
       # start: 2021-01-01
       # count_column: new_cases
     population: 2e6
@@ -14,5 +14,8 @@ analyses:
     # backtest: true
 
   # A published series is downloaded, and its population looked up.
-  # italy:
-  #   data: {source: jhu, country: Italy, start: 2020-03-01, end: 2022-06-30}
+  pakistan:
+    data: {source: jhu, country: Pakistan, start: 2020-03-01, end: 2022-06-30}
+
+# Left out, with no error, when their download cannot be had.
+optional: [pakistan]
