@@ -1,0 +1,1 @@
+"""Reproduction numbers, equilibria, characteristic roots and Hopf points of a model."""

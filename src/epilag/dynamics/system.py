@@ -1,0 +1,148 @@
+"""A model as x' = f(x, u), where each tap u is a past mean of some signal g(x, u).
+
+A discrete delay is a window of no width, so one form serves both, nested ones too.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy
+
+from epilag.arrays import Floats
+from epilag.models.expressions import Lag, Window, symbol
+from epilag.models.model import Model
+from epilag.models.values import vectorize
+
+
+@dataclass(frozen=True)
+class Tap:
+    signal: sympy.Expr
+    near: sympy.Expr
+    far: sympy.Expr
+
+
+def additive_terms(expression: sympy.Expr, moving: set[sympy.Symbol]) -> list[sympy.Expr]:
+    """Multiply out the sums that hold a `moving` symbol, but not those under a power."""
+    if not (expression.is_Add or expression.is_Mul) or not expression.free_symbols & moving:
+        return [expression]
+    parts = [additive_terms(part, moving) for part in expression.args]
+    if expression.is_Add:
+        return list(itertools.chain(*parts))
+    return [sympy.Mul(*factors) for factors in itertools.product(*parts)]
+
+
+class System:
+    """The variables z are the compartments and then the taps. Arrays have one row a variable."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.size = len(model.compartments)
+        self.taps: dict[sympy.Symbol, Tap] = {}
+        self.rates = [self._with_taps(model.expand(rate)) for rate in model.derivatives.values()]
+        self.variables = [*model.state_symbols, *self.taps]
+        # People on their way between compartments count towards a conserved quantity too.
+        self.totals = [
+            state + self._in_transit(rate)
+            for state, rate in zip(model.state_symbols, self.rates, strict=True)
+        ]
+        self._tensors: dict[int, Callable[[Floats], Floats]] = {}
+
+    def _with_taps(self, expression: sympy.Expr) -> sympy.Expr:
+        def tap_for(signal: sympy.Expr, near: sympy.Expr, far: sympy.Expr) -> sympy.Symbol:
+            tap = Tap(signal, near, far)
+            # No model file can hold a name that starts with #.
+            fresh = symbol(f"#{len(self.taps)}")
+            name = next((name for name, known in self.taps.items() if known == tap), fresh)
+            self.taps[name] = tap
+            return name
+
+        lagged = expression.replace(Lag, lambda signal, delay: tap_for(signal, delay, delay))
+        return lagged.replace(Window, tap_for)
+
+    def _in_transit(self, rate: sympy.Expr) -> sympy.Expr:
+        terms = additive_terms(rate, set(self.variables))
+        return sympy.Add(*(self._age(term) * term for term in terms))
+
+    def _age(self, term: sympy.Expr) -> sympy.Expr:
+        """How far in the past the whole of a term lies."""
+        taps = [tap for name, tap in self.taps.items() if name in term.free_symbols]
+        if not taps or term.free_symbols & set(self.model.state_symbols):
+            return sympy.Integer(0)
+        return sympy.Min(*((tap.near + tap.far) / 2 + self._age(tap.signal) for tap in taps))
+
+    def steady(self, expression: sympy.Expr) -> sympy.Expr:
+        """The expression along a constant history."""
+        for name, tap in reversed(self.taps.items()):
+            expression = expression.xreplace({name: tap.signal})
+        return expression
+
+    def compile(self, expressions: Sequence[sympy.Expr]) -> Callable[[Floats], Floats]:
+        """A function of the parameters stacked on a constant state."""
+        inputs = [*self.model.parameters, *self.model.compartments]
+        return vectorize(inputs, [self.steady(expression) for expression in expressions])
+
+    @cached_property
+    def delay_parameters(self) -> list[str]:
+        spans = sympy.Tuple(*(end for tap in self.taps.values() for end in (tap.near, tap.far)))
+        return [name for name in self.model.parameters if symbol(name) in spans.free_symbols]
+
+    @cached_property
+    def initial(self) -> Callable[[Floats], Floats]:
+        return vectorize(list(self.model.parameters), list(self.model.initial_state.values()))
+
+    @cached_property
+    def naive(self) -> Callable[[Floats], Floats]:
+        naive = [part.naive for part in self.model.compartments.values()]
+        return vectorize(list(self.model.parameters), naive)
+
+    @cached_property
+    def windows(self) -> Callable[[Floats], Floats]:
+        """The near ends of the taps, and then their far ends."""
+        ends = [tap.near for tap in self.taps.values()] + [tap.far for tap in self.taps.values()]
+        return vectorize(list(self.model.parameters), ends)
+
+    @cached_property
+    def _balance(self) -> Callable[[Floats], Floats]:
+        rows = sympy.Matrix([self.steady(row) for row in self.rates + self.totals])
+        return self.compile(list(rows.row_join(rows.jacobian(self.model.state_symbols))))
+
+    def balance(self, values: Floats, states: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Steady rates, totals and the Jacobian of each, for columns of states; batch first."""
+        flat = self._balance(np.concatenate([values, states]))
+        rates, totals = np.moveaxis(flat.reshape(2, self.size, self.size + 1, -1), -1, 1)
+        return rates[..., 0], totals[..., 0], rates[..., 1:], totals[..., 1:]
+
+    def derivatives(self, order: int, values: Floats, states: Floats) -> Floats:
+        """Derivatives by z of the rates, the signals and the totals, in rows of that order."""
+        if order not in self._tensors:
+            self._tensors[order] = self._tensor(order)
+        return self._tensors[order](np.concatenate([values, states]))
+
+    def _tensor(self, order: int) -> Callable[[Floats], Floats]:
+        rows = [*self.rates, *(tap.signal for tap in self.taps.values()), *self.totals]
+        entries: dict[tuple[int, ...], sympy.Expr] = {(i,): row for i, row in enumerate(rows)}
+        for _ in range(order):
+            entries = {
+                (*index, column): entry.diff(variable).replace(sympy.DiracDelta, lambda *_: 0)
+                for index, entry in entries.items()
+                for column, variable in enumerate(self.variables)
+                if variable in entry.free_symbols
+            }
+        evaluate = self.compile([sympy.S(entry) for entry in entries.values()])
+        places = tuple(np.array(list(entries), dtype=int).reshape(-1, order + 1).T)
+        shape = (len(rows), *[len(self.variables)] * order)
+
+        def dense(inputs: Floats) -> Floats:
+            tensor = np.zeros(shape + inputs.shape[1:])
+            tensor[places] = evaluate(inputs)
+            return tensor
+
+        return dense
+
+
+@lru_cache(maxsize=32)
+def system_of(model: Model) -> System:
+    return System(model)
