@@ -1,12 +1,15 @@
 """The look that all figures share, and how they are written."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from epilag.files import atomic_path
 
@@ -20,9 +23,13 @@ SKY = "#56B4E9"
 BLACK = "#000000"
 YELLOW = "#F0E442"
 GREY = "#8C8C8C"
+INK = "#1C2530"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, YELLOW)
 
-STYLE = {
+# In inches: the text width of a page.
+WIDTH = 7.0
+STYLE: dict[Any, Any] = {
+    "figure.dpi": 180,
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -49,10 +56,16 @@ def new_figure(
 ) -> tuple[Figure, list[Axes]]:
     """A figure of `size` inches and its axes, row by row."""
     # Ticks and legends read the style when they are drawn, so it has to outlast this call.
-    matplotlib.rcParams.update(STYLE)  # type: ignore[arg-type]
+    matplotlib.rcParams.update(STYLE)
     figure = Figure(figsize=size, layout="constrained")
     FigureCanvasAgg(figure)
     return figure, list(figure.subplots(rows, columns, sharex=sharex, squeeze=False).flat)
+
+
+def styled(changes: dict[Any, Any]) -> AbstractContextManager[None]:
+    """The style with `changes`, for one block. The user's own matplotlib settings have no say."""
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    return matplotlib.rc_context(defaults | STYLE | changes)
 
 
 def plain(text: str) -> str:
@@ -66,9 +79,13 @@ def plain(text: str) -> str:
 
 def save(figure: Figure, folder: Path, name: str) -> None:
     """Write `name`.png and `name`.pdf. The same figure gives the same bytes."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    # Half the cost of savefig: one draw, no alpha channel, and light compression.
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
     with atomic_path(folder / f"{name}.png") as scratch:
-        figure.savefig(scratch, dpi=150, metadata={"Software": None})
+        image.convert("RGB").save(scratch, compress_level=3, dpi=(figure.dpi, figure.dpi))
     # The layout is settled, and solving it again would double the time.
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     with atomic_path(folder / f"{name}.pdf") as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None, "Creator": None, "Producer": None})

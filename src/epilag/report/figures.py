@@ -1,0 +1,38 @@
+"""Every figure of an analysis, under the name of its files."""
+
+import warnings
+
+from epilag.report import fit_figures
+from epilag.report.results import Results
+from epilag.report.style import GREY, INK, save, styled
+
+SETTINGS = {
+    # Names hold what users put in them, dollar signs included.
+    "text.parse_math": False,
+    "axes.grid": False,
+    "axes.edgecolor": GREY,
+    "axes.titlesize": 9.5,
+    # With a stated height, matplotlib does not measure the axes to place the title.
+    "axes.titley": 1.0,
+    "legend.fontsize": 8.5,
+    **{f"{axis}tick.color": GREY for axis in "xy"},
+    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
+    **{f"{axis}tick.labelsize": 8.5 for axis in "xy"},
+}
+# Each gives None where the analysis has nothing for it to show.
+FIGURES = {
+    "fit": fit_figures.fit,
+    "residuals": fit_figures.residuals,
+    "rt": fit_figures.rt,
+}
+
+
+def draw_all(results: Results) -> None:
+    with styled(SETTINGS), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the tables have it in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        for name, draw in FIGURES.items():
+            if sheet := draw(results):
+                if results.is_simulated:
+                    sheet.stamp("Simulated data")
+                save(sheet.figure, results.folder / "figures", name)

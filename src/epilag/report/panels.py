@@ -1,0 +1,192 @@
+"""Panels laid out by arithmetic, with few ticks.
+
+A layout engine, an automatic label position or a tick locator each measures the text again on
+every draw, which would cost more than all the drawing.
+"""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from epilag.arrays import Floats
+from epilag.data.series import EPOCH
+from epilag.report.rounding import SUPERSCRIPTS, significant
+from epilag.report.style import GREY, WIDTH
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+FIRST_MONDAY = 4
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Around each panel, in inches."""
+
+    left: float = 0.85
+    right: float = 0.2
+    top: float = 0.12
+    bottom: float = 0.48
+
+
+class Sheet:
+    """A figure of equal panels, under a strip for the legend."""
+
+    def __init__(
+        self,
+        count: int,
+        height: float,
+        columns: int = 1,
+        margins: Margins = Margins(),  # noqa: B008
+        strip: float = 0.28,
+        indent: float = 0.0,
+    ) -> None:
+        self.columns, self.margins, self.strip, self.indent = columns, margins, strip, indent
+        self.cell = (WIDTH - indent) / columns, height + margins.top + margins.bottom
+        self.height = strip + math.ceil(count / columns) * self.cell[1]
+        self.figure = Figure(figsize=(WIDTH, self.height))
+
+    def panel(self, index: int = 0, title: str = "") -> Axes:
+        row, column = divmod(index, self.columns)
+        (width, height), margins = self.cell, self.margins
+        axes = self.figure.add_axes(
+            (
+                (self.indent + column * width + margins.left) / WIDTH,
+                1 - (self.strip + (row + 1) * height - margins.bottom) / self.height,
+                (width - margins.left - margins.right) / WIDTH,
+                (height - margins.top - margins.bottom) / self.height,
+            )
+        )
+        if title:
+            axes.set_title(shorten(title, int(13 * (width - margins.left))))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_minor_locator(NullLocator())
+        return axes
+
+    def legend(self, entries: dict[str, Any]) -> None:
+        self.figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="upper center",
+            ncols=len(entries),
+            borderaxespad=0.3,
+            columnspacing=1.3,
+            handlelength=1.5,
+            handletextpad=0.5,
+        )
+
+    def stamp(self, text: str) -> None:
+        self.figure.text(0.995, 0.02 / self.height, text, ha="right", va="bottom", size=7, c=GREY)
+
+
+def shorten(text: str, length: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def label_x(axes: Axes, text: str, inches: float = 0.26) -> None:
+    axes.set_xlabel(text)
+    axes.xaxis.set_label_coords(0.5, -inches / _inches(axes)[1])
+
+
+def label_y(axes: Axes, text: str, inches: float = 0.66) -> None:
+    width, height = _inches(axes)
+    axes.set_ylabel(shorten(text, int(15 * height) + 5))
+    axes.yaxis.set_label_coords(-inches / width, 0.5)
+
+
+def number_axis(axis: Axis, low: float, high: float, ticks: int = 5, log: bool = False) -> None:
+    """With `log`, the limits and whatever is drawn are base-10 logarithms."""
+    if not high - low > 1e-9 * max(abs(low), abs(high)):
+        low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+    if log:
+        values = _round_powers(low, high, ticks)
+        set_ticks(axis, np.log10(values), _tick_labels(values), low, high)
+    else:
+        values = _round_numbers(low, high, ticks)
+        set_ticks(axis, values, _tick_labels(values), low, high)
+
+
+def time_axis(axes: Axes, first: float, last: float, dated: bool) -> None:
+    """Day d covers d - 1/2 to d + 1/2."""
+    low, high = first - 0.5, last + 0.5
+    if dated:
+        set_ticks(axes.xaxis, *_calendar(math.ceil(low), math.floor(high)), low, high)
+    else:
+        values = np.unique(np.round(_round_numbers(first, max(last, first + 1), 8)))
+        set_ticks(axes.xaxis, values, [f"{value:.0f}" for value in values], low, high)
+        label_x(axes, "Day")
+
+
+def set_ticks(axis: Axis, places: Any, labels: Sequence[str], low: float, high: float) -> None:
+    axis.set_ticks(places, labels)
+    axis.axes.set(**{"xlim" if axis is axis.axes.xaxis else "ylim": (low, high)})
+
+
+def _inches(axes: Axes) -> tuple[float, float]:
+    dpi = axes.figure.dpi
+    return axes.bbox.width / dpi, axes.bbox.height / dpi
+
+
+def _round_numbers(low: float, high: float, ticks: int) -> Floats:
+    values = np.array(MaxNLocator(ticks, steps=[1, 2, 5, 10]).tick_values(low, high))
+    values[np.abs(values) < 1e-9 * (high - low)] = 0
+    return values[(values >= low) & (values <= high)]
+
+
+def _round_powers(low: float, high: float, ticks: int) -> Floats:
+    decades = np.arange(math.floor(low), math.ceil(high) + 1)
+    if high - low < 0.8:
+        return _round_numbers(10**low, 10**high, ticks)
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        values = np.outer(10.0**decades, steps).ravel()
+        values = values[(np.log10(values) >= low) & (np.log10(values) <= high)]
+        if len(values) <= ticks + 1:
+            return values
+    return values[:: math.ceil(len(values) / (ticks + 1))]
+
+
+def _tick_labels(values: Floats) -> list[str]:
+    largest = np.abs(values).max(initial=0)
+    if 1e6 <= largest < 1e10 and np.abs(values[values != 0]).min() >= 1e5:
+        return [f"{significant(value / 1e6, 6)}M" if value else "0" for value in values]
+    labels = [significant(value, 8) for value in values]
+    if largest >= 1e6:
+        return [
+            f"10{str(round(math.log10(value))).translate(SUPERSCRIPTS)}"
+            if value >= 1e4 and math.log10(value).is_integer()
+            else label
+            for value, label in zip(values, labels, strict=True)
+        ]
+    return [label.removeprefix("1×") for label in labels]
+
+
+def _calendar(first: int, last: int) -> tuple[list[int], list[str]]:
+    """At most eight ticks, with the year under the first of each year."""
+    days = np.arange(first, last + 1)
+    in_months = len(days) > 112
+    if in_months:
+        months = days.astype("datetime64[D]").astype("datetime64[M]")
+        steps = (1, 2, 3, 4, 6, 12, 24, 60, 120, 240, 600, 1200, 12000)
+        step = next(step for step in steps if len(days) / 30.5 <= 8 * step)
+        is_first = months.astype("datetime64[D]").astype(int) == days
+        days = days[is_first & ((months.astype(int) + 1970 * 12) % step == 0)]
+    else:
+        step = next(step for step in (1, 2, 7, 14) if len(days) <= 8 * step)
+        days = days[(days - FIRST_MONDAY) % step == 0]
+    labels, year = [], None
+    for day in days:
+        date = EPOCH + datetime.timedelta(days=int(day))
+        text = MONTHS[date.month - 1] if in_months else f"{date.day} {MONTHS[date.month - 1]}"
+        is_yearly = in_months and step >= 12
+        labels.append(
+            str(date.year) if is_yearly else text + f"\n{date.year}" * (date.year != year)
+        )
+        year = date.year
+    return days.tolist(), labels

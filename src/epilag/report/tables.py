@@ -1,0 +1,74 @@
+"""The table of estimates in Markdown and in LaTeX."""
+
+from epilag.report.escaping import latex, markdown
+from epilag.report.estimates import Cell, Estimates, Row
+
+
+def as_markdown(table: Estimates) -> str:
+    header = ["Quantity", "Unit", *["Truth"] * table.has_truth, *table.methods.values(), "Status"]
+    lines = [[*header, "Notes"]] + [
+        [
+            row.name,
+            row.unit,
+            *[row.truth] * table.has_truth,
+            *map(_on_one_line, row.cells.values()),
+            row.status,
+            row.marks,
+        ]
+        for row in table.rows
+    ]
+    cells = [[markdown(cell) for cell in line] for line in lines]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    grid = [f"| {' | '.join(map(str.ljust, line, widths))} |" for line in cells]
+    notes = [f"- ({mark}) {markdown(note)}" for mark, note in table.notes.items()]
+    blocks = [markdown(table.caption), "\n".join(grid), "\n".join(notes)]
+    return "\n\n".join([*filter(None, blocks), *map(markdown, table.remarks)]) + "\n"
+
+
+def as_latex(table: Estimates) -> str:
+    """A float that needs no package, and that fits the text width of the standard classes."""
+    header = ["Quantity", *["Truth"] * table.has_truth, *table.methods.values()]
+    notes = [f"$^{{\\mathrm{{{mark}}}}}$\\,{latex(note)}." for mark, note in table.notes.items()]
+    lines = [
+        r"\begin{table}[htbp]",
+        rf"\caption{{{latex(table.caption)}}}",
+        r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\medskip",
+        rf"\begin{{tabular}}{{@{{}}l{'c' * (len(header) - 1)}@{{}}}}",
+        r"\hline\noalign{\smallskip}",
+        rf"{' & '.join(header)} \\",
+        r"\noalign{\smallskip}\hline\noalign{\smallskip}",
+        *(line for row in table.rows for line in _latex_lines(row, table.has_truth)),
+        r"\hline",
+        r"\end{tabular}",
+        r"\par\smallskip\raggedright",
+        *notes,
+        *map(latex, table.remarks),
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _on_one_line(cell: Cell) -> str:
+    return f"{cell.estimate}{f' ({cell.interval})' * bool(cell.interval)}" + (
+        f", {cell.flag}" if cell.flag else ""
+    )
+
+
+def _latex_lines(row: Row, has_truth: bool) -> list[str]:
+    """The estimates, then the status and the intervals, then any flags."""
+    cells, gap = row.cells.values(), [""] * has_truth
+    name = latex(f"{row.name} ({row.unit})" if row.unit else row.name)
+    marks = rf"$^{{\mathrm{{{row.marks}}}}}$" if row.marks else ""
+    lines = [
+        [name + marks, *[latex(row.truth)] * has_truth, *(latex(c.estimate) for c in cells)],
+        [
+            rf"\quad\emph{{{row.status}}}",
+            *gap,
+            *(f"({latex(c.interval)})" if c.interval else "" for c in cells),
+        ],
+    ]
+    if any(cell.flag for cell in cells):
+        lines.append(["", *gap, *(rf"\emph{{{c.flag}}}" if c.flag else "" for c in cells)])
+    rows = [rf"{' & '.join(line)} \\" for line in lines]
+    return [*rows[:-1], f"{rows[-1]}[3pt]"]
