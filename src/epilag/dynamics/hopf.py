@@ -190,4 +190,6 @@ def find_hopf_points(family: Family, span: Span) -> Scan:
         points += scanner.cell(low, high, left, right, 0)
         if scanner.unresolved:
             break
-    return Scan(sorted(points, key=lambda p: p.value), min(scanner.unresolved, default=None))
+    end = min(scanner.unresolved, default=None)
+    found = [point for point in points if end is None or point.value < end]
+    return Scan(sorted(found, key=lambda point: point.value), end)

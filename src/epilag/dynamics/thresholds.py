@@ -63,9 +63,7 @@ def search_grid(model: Model, name: str, per_decade: int) -> Floats:
     return np.unique(grid[np.isfinite(grid) & (grid >= parameter.low) & (grid <= parameter.high)])
 
 
-def bisect(
-    is_past: Callable[[Floats], Floats], before: Floats, past: Floats, steps: int
-) -> Floats:
+def bisect(is_past: Callable[[Floats], Floats], before: Floats, past: Floats, steps: int) -> Floats:
     """The points at which a condition starts to hold, for many brackets at once."""
     for _ in range(steps):
         middle = (before + past) / 2

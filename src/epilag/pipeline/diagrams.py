@@ -1,0 +1,85 @@
+"""The figures that `epilag analyze` writes, and the numbers in them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from epilag.dynamics import diagrams
+from epilag.dynamics.family import Family, Span
+from epilag.dynamics.infection import infected_mask
+from epilag.dynamics.normal_form import HopfPoint
+from epilag.errors import EpilagError
+from epilag.files import write_text
+from epilag.models.expressions import suggestion
+from epilag.models.model import Model
+from epilag.report import dynamics_figures as figures
+from epilag.report.style import save
+
+CHART_POINTS = (61, 61)
+
+
+def choose_plane(model: Model, text: str | None) -> tuple[str, str]:
+    """The compartments named in `text`, or else the susceptible one and an infectious one."""
+    names = list(model.compartments)
+    if text is None:
+        driving = set().union(
+            *(model.steady(model.flows[flow].rate).free_symbols for flow in model.infection_flows)
+        )
+        infected = [n for n, holds in zip(names, infected_mask(model), strict=True) if holds]
+        up = ([name for name in infected if name in map(str, driving)] or infected)[-1]
+        others = sorted(set(names) - {up}, key=names.index)
+        susceptible = [name for name in others if model.compartments[name].naive != 0]
+        return (susceptible or others or [up])[0], up
+    plane = [name.strip() for name in text.split(",")]
+    if len(plane) != 2:
+        raise EpilagError(f"cannot read the plane '{text}'; name two compartments, as in S,I")
+    for name in plane:
+        if name not in names:
+            raise EpilagError(f"there is no compartment '{name}'; {suggestion(name, names)}")
+    return plane[0], plane[1]
+
+
+def _write_table(path: Path, table: pd.DataFrame) -> None:
+    write_text(path, table.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+
+
+def write_portrait(
+    folder: Path, family: Family, plane: tuple[str, str], until: float | None
+) -> list[str]:
+    """Returns notes on what is missing from the figure."""
+    portrait = diagrams.phase_portrait(family, until)
+    save(figures.portrait_figure(family.model, portrait, plane), folder, "portrait")
+    return [f"A path is missing from the portrait: {reason}." for reason in portrait.failures]
+
+
+def write_bifurcations(
+    folder: Path, family: Family, span: Span, hopf: list[HopfPoint], shown: str
+) -> list[str]:
+    """Returns notes on what is missing from the figure."""
+    diagram = diagrams.bifurcation_diagram(family, span, hopf)
+    save(figures.bifurcation_figure(family.model, diagram, shown), folder, "bifurcation")
+    rows = [
+        ["stable" if point.stable else "unstable", value, *point.state]
+        for branch in diagram.branches
+        for value, point in branch
+    ]
+    for cycle in diagram.cycles:
+        rows += [["cycle low", cycle.value, *cycle.low], ["cycle high", cycle.value, *cycle.high]]
+    columns = ["kind of point", span.name, *family.model.compartments]
+    _write_table(folder / "bifurcation.csv", pd.DataFrame(rows, columns=columns))
+    values = ", ".join(f"{value:g}" for value in diagram.unsettled)
+    return [f"No simulation settled on a cycle at {span.name} = {values}."] if values else []
+
+
+def write_chart(folder: Path, family: Family, across: Span, up: Span) -> None:
+    chart = diagrams.stability_chart(family, across, up, CHART_POINTS)
+    save(figures.chart_figure(family.model, chart), folder, "chart")
+    x, y = np.meshgrid(chart.x, chart.y)
+    table = {
+        across.name: x.ravel(),
+        up.name: y.ravel(),
+        "stability region": np.array(diagrams.REGIONS)[chart.region.ravel()],
+        "rightmost real part": chart.growth.ravel(),
+    }
+    _write_table(folder / "chart.csv", pd.DataFrame(table))
