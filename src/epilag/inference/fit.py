@@ -35,6 +35,14 @@ class Fit:
     def raw(self) -> Objective:
         return build_objective(self.problem, self.noise, self.volatility, smoothed=False)
 
+    @cached_property
+    def unit_sizes(self) -> Floats:
+        return self.problem.observations.unit_sizes(self.noise)
+
+    def sizes(self, overdispersion: Floats) -> Floats:
+        """The negative binomial size of each report, from one value a series on the last axis."""
+        return self.unit_sizes / overdispersion[..., self.problem.observations.owner]
+
     def small_sample_factor(self, level: float) -> Floats:
         """For each report, the factor on its variance that turns normal limits into Student's."""
         tail = (1 + level) / 2

@@ -18,6 +18,7 @@ from epilag.inference.tuning import VOLATILITY_MEDIAN, Tuning, tune
 SOLVER_TOLERANCE = 1e-4
 MAX_SUBSTEPS = 128
 CANDIDATES_PER_START = 64
+FAINT_PULL = 0.05
 
 
 def fit_problem(problem: Problem) -> Fit:
@@ -50,7 +51,7 @@ def _fit(problem: Problem) -> Fit | None:
     if not np.isfinite(best.cost):
         return None
     # lmfit's bounds are approached without end; this settles on them, and tests the gradient.
-    settled = minimize_batch(objective, best.x[None], problem.box)
+    settled = minimize_batch(objective, _near_typical(problem, objective, best.x), problem.box)
     raw = build_objective(problem, tuning.noise, tuning.volatility, smoothed=False)
     other_mode = minimize_batch(raw, settled.x, problem.box)
     if other_mode.cost[0] < raw.cost(tuning.mode[None])[0] - 1:
@@ -68,6 +69,23 @@ def _fit(problem: Problem) -> Fit | None:
         start_costs=tuple(minimum.cost for minimum in minima),
         solver_error=_solver_error(problem, settled.x),
     )
+
+
+def _near_typical(problem: Problem, objective: Objective, x: Floats) -> Floats:
+    """Of points that fit alike, the one nearest the model's defaults.
+
+    Otherwise what the data cannot determine would stay wherever its start had left it.
+    """
+    space = problem.epidemic.space
+    loose = np.flatnonzero(~space.has_prior)
+    rows = FAINT_PULL * np.eye(len(x))[loose]
+    pulled = replace(
+        objective,
+        penalty=np.concatenate([objective.penalty, rows]),
+        targets=np.concatenate([objective.targets[0], FAINT_PULL * space.centre()[loose]])[None],
+    )
+    found = minimize_batch(pulled, x[None], problem.box).x
+    return found if objective.cost(found)[0] < objective.cost(x[None])[0] + 0.1 else x[None]
 
 
 def _best_candidates(problem: Problem, objective: Objective) -> Floats:

@@ -138,21 +138,20 @@ def _inseparable(names: list[str], null_axes: Floats) -> list[dict[str, Any]]:
     if not len(involved):
         return []
     count, labels = connected_components(np.abs(projector[np.ix_(involved, involved)]) > 0.005)
-    groups = []
+    groups, unseen = [], []
     for members in (involved[labels == label] for label in range(count)):
         known = len(members) - round(float(np.diag(projector)[members].sum()))
-        if known == len(members):
-            continue
         listed = [names[index] for index in members]
-        if known:
-            combinations = f"{known} combinations" if known > 1 else "one combination"
-            words = f"The data cannot separate {in_words(listed)}: they fix only {combinations}."
-        else:
-            words = f"The data say next to nothing about {in_words(listed, 'or')}."
-        groups.append(
-            {"parameters": listed, "combinations_determined": known, "description": words}
-        )
-    return groups
+        if not known:
+            unseen += listed
+        elif known < len(members):
+            fixed = f"{known} combinations" if known > 1 else "one combination"
+            words = f"The data cannot separate {in_words(listed)}: they fix only {fixed} of them."
+            groups.append((listed, known, words))
+    if unseen:
+        groups.append((unseen, 0, f"The data say next to nothing about {in_words(unseen, 'or')}."))
+    keys = ("parameters", "combinations_determined", "description")
+    return [dict(zip(keys, group, strict=True)) for group in groups]
 
 
 def in_words(names: list[str], conjunction: str = "and") -> str:

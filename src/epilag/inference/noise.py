@@ -23,8 +23,14 @@ class Streaks:
 class Noise:
     """The noise of one series."""
 
-    # 1 / size for a single day. An interval of n days has n times that size.
+    # 1 / size for a single day at the typical rate. An interval of n days has n times that size.
     overdispersion: float = 0.05
+    # Overdispersion falls as rate^-taper: 0 where errors are in proportion to the count, and 1
+    # where cases come in clumps of a steady size.
+    taper: float = 0.0
+    typical_rate: float = 1.0
+    # The fitted daily rate of each report, at which the taper is held while the curve varies.
+    rates: tuple[float, ...] = ()
     # Reporting by day number modulo 7, relative to the weekly mean.
     weekday: tuple[float, ...] = (1.0,) * 7
     streaks: Streaks = field(default_factory=Streaks)
@@ -34,6 +40,14 @@ class Noise:
     @property
     def has_weekday_pattern(self) -> bool:
         return max(self.weekday) > 1
+
+    def relative_size(self, rates: Floats) -> Floats:
+        """The size of a day's count at these daily rates, over that at the typical rate."""
+        return ((rates + 1) / (self.typical_rate + 1)) ** self.taper
+
+    def unit_sizes(self, lengths: Floats) -> Floats:
+        """The size of each of the series' reports, were the overdispersion one."""
+        return lengths * self.relative_size(np.array(self.rates)) if self.taper else lengths
 
 
 def variance(mean: Floats, size: Floats) -> Floats:

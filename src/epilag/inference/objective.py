@@ -93,10 +93,11 @@ def build_objective(
     if smoothed:
         matrix, counts = observations.smoothing @ matrix, observations.smoothing @ counts
     penalty = np.concatenate([problem.prior_rows(), problem.roughness_rows() / volatility])
+    overdispersion = np.array([part.overdispersion for part in noise])
     return Objective(
         prediction=problem.prediction(matrix),
         counts=counts[None],
-        size=observations.sizes(np.array([part.overdispersion for part in noise])),
+        size=observations.unit_sizes(noise) / overdispersion[observations.owner],
         weight=1 / np.array([part.streaks.inflation for part in noise])[observations.owner],
         penalty=penalty,
         targets=np.zeros((1, len(penalty))),

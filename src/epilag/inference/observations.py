@@ -48,9 +48,9 @@ class Observations:
         factors = np.concatenate([np.array(part.weekday)[self.weekdays] for part in noise])
         return sparse.csr_array(self._sums @ sparse.diags_array(factors))
 
-    def sizes(self, overdispersion: Floats) -> Floats:
-        """The negative binomial size of each report, from one value a series on the last axis."""
-        return self.lengths / overdispersion[..., self.owner]
+    def unit_sizes(self, noise: Sequence[Noise]) -> Floats:
+        parts = zip(noise, self.rows, strict=True)
+        return np.concatenate([part.unit_sizes(self.lengths[rows]) for part, rows in parts])
 
     def noise_floor(self) -> Floats:
         """For each series, the overdispersion that would double a typical report's variance."""

@@ -15,7 +15,7 @@ def predicted_counts(
     """Expected reports, simulated reports and noise, for each point that the model can solve."""
     mean = fit.raw.prediction.mean(points)
     usable = np.isfinite(mean).all(axis=1)
-    size = fit.problem.observations.sizes(overdispersion[usable])
+    size = fit.sizes(overdispersion[usable])
     return mean[usable], draw_counts(rng, mean[usable], size), overdispersion[usable]
 
 
@@ -24,7 +24,7 @@ def predictive_checks(
 ) -> list[dict[str, Any]]:
     """Posterior predictive p-values (Gelman, Meng and Stern 1996): near 0 or 1 means misfit."""
     observations = fit.problem.observations
-    deviation = np.sqrt(variance(mean, observations.sizes(overdispersion)))
+    deviation = np.sqrt(variance(mean, fit.sizes(overdispersion)))
     checks = []
     for name, rows in zip(observations.names, observations.rows, strict=True):
         context = mean[:, rows], deviation[:, rows], observations.lengths[rows]

@@ -23,7 +23,7 @@ def replicate_counts(
 ) -> Floats:
     """One row of counts for each row of `overdispersion`, with any streaks that the fit found."""
     observations = fit.problem.observations
-    size = observations.sizes(overdispersion)
+    size = fit.sizes(overdispersion)
     mean = np.broadcast_to(mean, size.shape)
     counts = draw_counts(rng, mean, size)
     for rows, noise in zip(observations.rows, fit.noise, strict=True):

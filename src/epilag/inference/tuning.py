@@ -12,7 +12,8 @@ from scipy.optimize import minimize_scalar
 
 from epilag.arrays import Floats
 from epilag.inference.batch_lm import minimize_batch
-from epilag.inference.noise import Noise, log_kernel, log_normalizer, variance
+from epilag.inference.dispersion import fit_dispersion
+from epilag.inference.noise import Noise
 from epilag.inference.objective import Objective, build_objective
 from epilag.inference.problem import Problem
 from epilag.inference.streaks import find_streaks
@@ -21,7 +22,6 @@ from epilag.inference.weekday import weekday_design, weekday_factors
 # The volatility is the sd of the change in the daily growth rate over one day. Its prior is
 # log-normal, and wide enough to span a flat endemic and an explosive outbreak.
 VOLATILITY_MEDIAN, VOLATILITY_LOG_SD = 0.01, 1.25
-OVERDISPERSION_RANGE = (1e-8, 300.0)
 MAX_ROUNDS = 25
 MIN_FREEDOM = 3.0
 
@@ -55,7 +55,7 @@ def _settle(problem: Problem, tuning: Tuning, with_noise: bool) -> Tuning:
 
     def settings(of: Tuning) -> Floats:
         spread = np.array([part.overdispersion for part in of.noise]) + floor
-        return np.log([of.volatility, *spread])
+        return np.r_[np.log([of.volatility, *spread]), [part.taper for part in of.noise]]
 
     for _ in range(MAX_ROUNDS):
         objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=False)
@@ -79,9 +79,8 @@ class _Local:
         objective = objective or build_objective(problem, tuning.noise, tuning.volatility, False)
         self.problem, self.tuning, self.objective = problem, tuning, objective
         (self.mean,), (jacobian,) = objective.prediction.linearize(tuning.mode[None])
-        self.jacobian = np.nan_to_num(jacobian, posinf=0, neginf=0)
         deviation = np.sqrt(objective.spread(objective.counts[0], self.mean))
-        self.design = self.jacobian / deviation[:, None]
+        self.design = np.nan_to_num(jacobian, posinf=0, neginf=0) / deviation[:, None]
         self.residuals = (objective.counts[0] - self.mean) / deviation
         self.information = self.design.T @ self.design
         self.prior_precision = objective.penalty.T @ objective.penalty + problem.box_precision
@@ -98,19 +97,13 @@ class _Local:
         by_weekday = weekday_design(self.problem, self.tuning.mode, index)
         factors = weekday_factors(by_weekday, counts, lengths, noise)
         noise = replace(noise, weekday=tuple(map(float, factors)))
-        mean, jacobian, others = by_weekday @ factors, self.jacobian[rows], self._without(rows)
+        deviation = np.sqrt(self.objective.spread(observations.counts, self.mean))[rows]
+        design, others = self.design[rows], self._without(rows)
         if noise.has_weekday_pattern:
-            jacobian = np.column_stack([jacobian, by_weekday * factors])
+            design = np.column_stack([design, by_weekday * factors / deviation[:, None]])
             others = np.pad(others, (0, 7)) + np.diag(np.r_[np.zeros(len(others)), np.ones(7)])
-
-        def loss(log_overdispersion: float) -> float:
-            size = lengths / np.exp(log_overdispersion)
-            design = jacobian / np.sqrt(variance(mean, size))[:, None]
-            fit = (log_kernel(counts, mean, size) + log_normalizer(counts, size)).sum()
-            return np.linalg.slogdet(design.T @ design + others)[1] / 2 - fit
-
-        best = minimize_scalar(loss, bounds=np.log(OVERDISPERSION_RANGE), options={"xatol": 5e-3})
-        return replace(noise, overdispersion=float(np.exp(best.x)))
+        leverage = np.sum(design.T * np.linalg.solve(design.T @ design + others, design.T), axis=0)
+        return fit_dispersion(noise, counts, lengths, by_weekday @ factors, leverage)
 
     def volatility(self) -> float:
         rough, priors = self.problem.roughness_rows(), self.problem.prior_rows()

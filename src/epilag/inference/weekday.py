@@ -27,7 +27,7 @@ def weekday_factors(design: Floats, counts: Floats, lengths: Floats, noise: Nois
     flat = np.ones(7)
     if np.count_nonzero((lengths < 7) & (counts > 0)) < MIN_SHORT_REPORTS:
         return flat
-    size, log_factors = lengths / noise.overdispersion, np.log(noise.weekday)
+    size, log_factors = noise.unit_sizes(lengths) / noise.overdispersion, np.log(noise.weekday)
     for _ in range(8):
         slopes = design * np.exp(log_factors)
         mean = slopes.sum(axis=1)

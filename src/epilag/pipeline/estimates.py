@@ -150,6 +150,7 @@ def _series_summary(evidence: Evidence, index: int, fitted: pd.DataFrame) -> dic
         "fits_poorly": cautions.fits_poorly(fit, index),
         "band_coverage": float(rows["observed"].between(rows["lower"], rows["upper"]).mean()),
         "overdispersion": noise.overdispersion,
+        "overdispersion_taper": noise.taper,
         "weekday_factors": dict(zip(names, noise.weekday, strict=True))
         if noise.has_weekday_pattern
         else None,

@@ -52,9 +52,11 @@ def save_fit(folder: Path, fit: Fit) -> None:
 def load_fit(folder: Path) -> Fit:
     prepared, stored = load_prepared(folder), load_arrays(folder, "fit")
     problem = build_problem(prepared.series, prepared.model, prepared.options)
-    stored["noise"] = tuple(
-        Noise(**{**part, "weekday": tuple(part["weekday"]), "streaks": Streaks(**part["streaks"])})
-        for part in json.loads(stored["noise"])
-    )
+    stored["noise"] = tuple(map(_noise, json.loads(stored["noise"])))
     stored["start_costs"] = tuple(stored["start_costs"].tolist())
     return Fit(problem.with_substeps(stored.pop("substeps")), **stored)
+
+
+def _noise(stored: dict[str, Any]) -> Noise:
+    sequences = {key: tuple(stored[key]) for key in ("weekday", "rates")}
+    return Noise(**{**stored, **sequences, "streaks": Streaks(**stored["streaks"])})

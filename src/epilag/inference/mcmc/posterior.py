@@ -4,9 +4,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from epilag.arrays import Floats
+from epilag.inference.dispersion import OVERDISPERSION_RANGE
 from epilag.inference.fit import Fit
 from epilag.inference.noise import log_kernel, log_normalizer
-from epilag.inference.tuning import OVERDISPERSION_RANGE, volatility_log_prior
+from epilag.inference.tuning import volatility_log_prior
 
 
 class Posterior:
@@ -36,7 +37,7 @@ class Posterior:
         rows, column = self.observations.rows[index], self.unknowns + index
         steps = np.linspace(0, 1, 400) ** 2
         grid = self.lower[column] + steps * (self.upper[column] - self.lower[column])
-        size = self.observations.lengths[rows] / (np.exp(grid) - self.floor[index])[:, None]
+        size = self.fit.unit_sizes[rows] / (np.exp(grid) - self.floor[index])[:, None]
         counts = self.observations.counts[rows]
         return CubicSpline(grid, log_normalizer(counts, size) @ self.fit.raw.weight[rows])
 
@@ -68,7 +69,7 @@ class Posterior:
     def _log_density(self, states: Floats) -> Floats:
         raw = self.fit.raw
         mean = raw.prediction.mean(self.points(states))
-        size = self.observations.sizes(self.overdispersion(states))
+        size = self.fit.sizes(self.overdispersion(states))
         density = log_kernel(raw.counts, mean, size) @ raw.weight
         for index, normalizer in enumerate(self._normalizers):
             density += normalizer(states[:, self.unknowns + index])

@@ -99,7 +99,7 @@ class SplineMap:
         """The gradient of the log density in the whitened spline, were log counts linear in it."""
         posterior, raw = self.posterior, self.posterior.fit.raw
         centre, spread, _, smoothing = self._conditional(head)
-        size = posterior.observations.sizes(posterior.overdispersion(head)).astype(np.float32)
+        size = posterior.fit.sizes(posterior.overdispersion(head)).astype(np.float32)
         counts, weight, log_mean = (
             a.astype(np.float32) for a in (raw.counts, raw.weight, self._log_mean)
         )
