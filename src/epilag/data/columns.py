@@ -11,6 +11,7 @@ from epilag.data.words import is_blank, key, listed
 from epilag.errors import EpilagError
 
 _JUDGED_CELLS = 60
+_BARE = names.MEASURE_WORDS["cases"] | names.MEASURE_WORDS["deaths"]
 
 
 @dataclass(frozen=True)
@@ -153,9 +154,6 @@ def count_candidates(columns: list[Column], measure: str) -> tuple[list[Column],
     return new + rest or running, True
 
 
-_BARE = names.MEASURE_WORDS["cases"] | names.MEASURE_WORDS["deaths"]
-
-
 def is_line_list(
     columns: list[Column], time: TimeColumns, counts: list[Column], named: bool
 ) -> bool:
@@ -163,10 +161,15 @@ def is_line_list(
     repeats = time.parts[-1].repeats
     has_id = any(has(c.name, names.ID_WORDS) and not c.repeats for c in columns if c.cells)
     has_person = any(has(c.name, names.PERSON_WORDS) for c in columns)
-    if counts and not all(c.counts_up and repeats for c in counts):
+    if counts and not all(repeats and _numbers_cases(c, has_person) for c in counts):
         return not named and has_id and has_person and repeats
     is_tally = any(c.is_numeric and c.cells and c not in counts and _is_tally(c) for c in columns)
     return (has_id and has_person) or (repeats and not is_tally)
+
+
+def _numbers_cases(column: Column, has_person: bool) -> bool:
+    is_singular = key(column.name) in ("case", "casenumber", "caseno", "casenr")
+    return column.counts_up or (is_singular and has_person and not column.repeats)
 
 
 def _is_tally(column: Column) -> bool:

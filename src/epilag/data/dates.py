@@ -68,8 +68,10 @@ def _split(text: str) -> tuple[str, list[str]]:
     plain = _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower())
     if re.fullmatch(r"-?\d+(?:[.,]0*)?|\d{5}[.,]\d+", plain):
         return "n", [re.split(r"[.,]", plain)[0]]
-    if re.fullmatch(r"\d{1,3}(?:[., ]\d{3})+", plain):
-        return "n", [re.sub(r"\D", "", plain)] if len(plain) > 5 else ["?"]
+    if re.fullmatch(r"\d(?:\.\d+)?e\+?\d\d?", plain) and float(plain).is_integer():
+        return "n", [str(int(float(plain)))]
+    if re.fullmatch(r"\d{1,3}(?:[, ]\d{3})+", plain):
+        return "n", [re.sub(r"\D", "", plain)]
     shape, numbers = "", []
     for part in re.findall(r"\d+|[^\d ]+", " ".join(words(plain))):
         if part.isdecimal():

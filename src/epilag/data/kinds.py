@@ -24,28 +24,28 @@ def kind_of_counts(values: Floats, name: str | None, options: ReadOptions) -> st
         return STOCK
     if options.cumulative is False or is_named_new:
         return NEW
-    values = values[values > 0]
+    return _kind_by_shape(values[values > 0], name)
+
+
+def _kind_by_shape(values: Floats, name: str) -> str:
     steps = np.diff(values)
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    never_falls = rises > 0 and falls <= 0.1 * rises and values[-1] >= 0.8 * values.max()
     if has(name, names.CUMULATIVE_WORDS):
         if falls <= max(0.3 * rises, 1):
             return CUMULATIVE
         raise _ambiguous(name, f"is named as a running total, but falls {falls} times")
-    if not never_falls:
+    # The corrections of a running total are rare, or else small.
+    are_small = -steps[steps < 0].sum() <= 0.05 * steps[steps > 0].sum()
+    if not rises or falls > (0.3 if are_small else 0.1) * rises or values[-1] < 0.8 * values.max():
         return NEW
     if has(name, names.TOTAL_WORDS):
         return CUMULATIVE
-    if len(values) < _LEAST_EVIDENCE or values[-1] < 5:
-        return NEW
-    # While an outbreak grows exponentially, its new counts look just like running totals.
+    # While an outbreak grows exponentially, only their falls tell new counts from running totals.
     has_slowed = values[-1] < 2 * values[len(values) * 3 // 4]
-    if (
-        has_slowed
-        and len(values) >= 2 * _LEAST_EVIDENCE
-        and np.ptp(steps) > 0
-        and falls <= 0.05 * len(steps)
-    ):
+    if len(values) < _LEAST_EVIDENCE or values[-1] < 5 or (falls >= 2 and not has_slowed):
+        return NEW
+    is_long = len(values) >= 2 * _LEAST_EVIDENCE
+    if has_slowed and is_long and np.ptp(steps) > 0 and falls <= 0.05 * len(steps):
         return CUMULATIVE
     raise _ambiguous(name, "keeps rising, as running totals do, but so may new counts")
 

@@ -1,5 +1,6 @@
 """From a long or a wide table to one count for each date in it."""
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -141,7 +142,8 @@ def _other_row(time: str, cells: list[str], values: list[str] | None) -> str | N
     if is_total(time) or (is_blank(time) and any(map(is_total, filled))):
         return "of totals"
     if values is not None:
-        return None if any(map(looks_like_number, values)) else "of text"
+        is_source = re.match(r"[^\d:]+:", time)  # "Source: the ministry, 2020"
+        return None if any(map(looks_like_number, values)) and not is_source else "of text"
     if is_blank(time):
         return "of cases with no date"
     is_note = len(filled) == 1 and sum(map(str.isalpha, time)) > sum(map(str.isdigit, time))

@@ -82,6 +82,7 @@ def spread_backlogs(series: Series) -> Series:
     caution = np.where(np.arange(len(series)) >= len(series) - 2, 2, 1)
     suspect = rate > caution * BACKLOG_TIMES_MEAN * np.fmax(before, after)
     suspect &= series.start - series.start[0] >= NEIGHBOUR_DAYS
+    joins_next = np.zeros(len(series), dtype=bool)
     for index in np.flatnonzero(suspect):
         others = np.r_[rate[low[index] : index], rate[index + 1 : high[index]]]
         usual = np.round(np.nanmean([before[index], after[index]]) * series.days[index])
@@ -91,6 +92,14 @@ def spread_backlogs(series: Series) -> Series:
         # A backlog needs a past to belong to; without one this is a sudden outbreak.
         if not is_lone or excess < LEAST_BACKLOG or series.count[:index].sum() < excess / 2:
             continue
+        days = int(series.start[index]), int(series.end[index])
+        if _is_early(series, int(index), before[index]):
+            joins_next[index - 1] = True
+            description = (
+                f"a report of {amount(series.count[index])} came early; merged with the last"
+            )
+            series = series.with_changes([Change("early", *days, description)])
+            continue
         count = series.count + _shares(excess, weights)
         count[index] = usual
         description = (
@@ -98,9 +107,16 @@ def spread_backlogs(series: Series) -> Series:
             "spread, in proportion, over the counts since "
             f"{series.label(series.start[np.flatnonzero(weights)[0]])}"
         )
-        change = Change("backlog", int(series.start[index]), int(series.end[index]), description)
-        series = replace(series, count=count).with_changes([change])
-    return series
+        series = replace(series, count=count).with_changes([Change("backlog", *days, description)])
+    return join(series, joins_next)
+
+
+def _is_early(series: Series, index: int, level: float) -> bool:
+    """Whether a spike is a week's report that came only days after the one before."""
+    pair = slice(index - 1, index + 1)
+    is_ordinary = series.count[pair].sum() < BACKLOG_TIMES_MEAN * level * series.days[pair].sum()
+    is_sooner = series.days[index - 1] >= 7 > series.days[index]
+    return bool(is_ordinary and is_sooner and touches_next(series)[index - 1])
 
 
 def _earlier_weights(series: Series, index: int, size: float) -> Floats:

@@ -134,6 +134,7 @@ def _is_header(cells: list[str], width: int) -> bool:
     is_wordy = 2 * sum(map(_is_value, filled)) < len(filled) or (
         any(map(is_time_name, filled)) and not any(map(looks_like_date, filled))
     )
+    is_wordy |= cells == ["", "0"]  # how pandas heads a series with no name
     return is_wordy and not is_title and not re.match(r"sep=", cells[0])
 
 

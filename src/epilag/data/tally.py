@@ -7,17 +7,18 @@ import numpy as np
 
 from epilag.data.dates import Span, parse_periods
 from epilag.data.limits import MAX_DAYS
+from epilag.data.names import COUNTRY_KEYS
 from epilag.data.numbers import parse_numbers
 from epilag.data.options import ReadOptions
 from epilag.data.records import Records
 from epilag.data.series import Series
-from epilag.data.words import is_blank, quoted
+from epilag.data.words import is_blank, key, quoted
 from epilag.errors import EpilagError
 
 _CODES_FOR_MISSING = ({-999.0}, {-9999.0})
 
 
-def first_lines(texts: list[str], lines: list[int]) -> dict[str, int]:
+def _first_lines(texts: list[str], lines: list[int]) -> dict[str, int]:
     first: dict[str, int] = {}
     for text, line in zip(texts, lines, strict=False):
         first.setdefault(text, line)
@@ -26,14 +27,14 @@ def first_lines(texts: list[str], lines: list[int]) -> dict[str, int]:
 
 def tally(records: Records, options: ReadOptions) -> Series:
     """The periods as written, in order, with NaN for an empty cell. Adds to the records' notes."""
-    values = parse_numbers(first_lines(records.counts, records.lines), options.decimal)
+    values = parse_numbers(_first_lines(records.counts, records.lines), options.decimal)
     if (negative := {value for value in values.values() if value < 0}) in _CODES_FOR_MISSING:
         records.notes.append(f"{min(negative):g} is read as a code for a missing count.")
         values = {text: math.nan if value < 0 else value for text, value in values.items()}
     _drop_unlabelled_total(records, values)
     if all(math.isnan(values[text]) for text in records.counts):
         raise EpilagError("The rows selected hold no counts: check --count-column and --country.")
-    texts = first_lines(records.ends, records.lines) | first_lines(records.times, records.lines)
+    texts = _first_lines(records.ends, records.lines) | _first_lines(records.times, records.lines)
     if blank := [line for text, line in texts.items() if is_blank(text)]:
         raise EpilagError(f"Line {min(blank)} has a count but no date: add one, or delete the row.")
     periods = parse_periods(texts, records.time_name, options.date_order)
@@ -89,11 +90,7 @@ def _combined(
     repeated = [group for group in groups if len(group) > 1]
     if repeated and options.repeated is None:
         one, other = repeated[0][:2]
-        select = (
-            f", or select rows with --where {quoted(records.grouping + '=...')}"
-            if records.grouping
-            else ""
-        )
+        select = _selection_hint(records.grouping)
         raise EpilagError(
             f"The date {quoted(records.times[one])} is repeated, on lines {records.lines[one]} and "
             f"{records.lines[other]}. Give --repeated sum, first or last{select}; or --line-list "
@@ -116,3 +113,10 @@ def _combined(
     ):
         records.notes.append(f"On {partial:,} dates, the sum lacks a part whose cell is empty.")
     return [math.fsum(group) if group else math.nan for group in known]
+
+
+def _selection_hint(column: str | None) -> str:
+    if column is None:
+        return ""
+    option = "--country" if key(column) in COUNTRY_KEYS else f"--where {quoted(column + '=...')}"
+    return f", or select rows with {option}"

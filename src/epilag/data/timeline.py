@@ -43,12 +43,14 @@ def from_running_totals(rows: Series, marks: str) -> Series:
     is_void = (rows.count == 0) & (np.fmax.accumulate(rows.count) > 1)
     known = ~np.isnan(rows.count) & ~is_void
     changes = _gap_changes(rows, ~known, "merge")
+    # With nothing to subtract from it, a first total after empty cells is only a baseline.
+    follows_gap = not known[0] and rows.count[known][0] > 10
     rows = rows.select(known)
     count = np.round(np.diff(rows.count, prepend=0), 9)
     series = replace(rows, start=np.r_[rows.start[0], rows.end[:-1] + 1], count=count)
-    following = (count / series.days)[1:8]
+    following = np.maximum(count / series.days, 0)[1:8]
     usual = max(following[:3].mean(), following.mean() / 2) if len(following) else np.inf
-    if count[0] > 3 * usual * series.days[0] + 10:
+    if len(series) > 1 and (follows_gap or count[0] > 3 * usual * series.days[0] + 10):
         description = f"the first running total, {amount(count[0])}, holds earlier days; left out"
         series = series.select(np.arange(len(series)) > 0)
         changes.append(Change("baseline", int(rows.start[0]), int(rows.end[0]), description))

@@ -81,12 +81,9 @@ def _tokens(series: Series) -> Bools:
         level = np.fmax(level, np.where(is_tail, before, np.minimum(before, after)))
     tokens = (rate > 0) & (rate <= TOKEN_SHARE * level - TOKEN_MARGIN) & (series.days == 1)
     for run in _runs(series, tokens | (rate == 0)):
-        # A true trough is entered and left gradually.
-        edges = [run.first - 1, run.stop] if run.closed else [run.first - 1]
-        typical = rate[run.first : run.stop].mean()
-        is_gradual = min(rate[edges]) * 2 * TOKEN_SHARE < typical
-        is_gradual |= not run.closed and rate[run.first - 1] * TOKEN_SHARE < rate[run.first]
-        if run.first == 0 or is_gradual:
+        # A true trough is left gradually, and a true decline is entered so.
+        outer, inner = (run.stop, run.stop - 1) if run.closed else (run.first - 1, run.first)
+        if run.first == 0 or rate[inner] > TOKEN_SHARE * rate[outer]:
             tokens[run.first : run.stop] = False
     return tokens
 
@@ -129,7 +126,8 @@ def _level_within(series: Series, run: Run, before: float, after: float) -> floa
     if run.first == 0:
         # Zeros before the first case are real, unless the series opens between two reports.
         return level if closing > 2 * after and run.stop < 7 and after > level / 2 else 0.0
-    if before < 1 and not catches_up:
+    had_faded = run.stop - run.first >= 14 and series.count[run.first - 1] <= 3
+    if (before < 1 or had_faded) and not catches_up:
         return 0.0  # a new outbreak after a quiet spell
     if run.stop - run.first <= 2:
         level = max(level, np.fmin(closing, after))
