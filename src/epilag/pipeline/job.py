@@ -54,13 +54,12 @@ def failure_in(log: Path) -> str | None:
     return reason.strip() if mark else None
 
 
-def main(log_name: str, target: str, path: str, *arguments: str) -> int:
+def run(log_name: str, target: str, path: str, *arguments: str) -> int:
     log_file = Path(log_name)
     log_file.parent.mkdir(parents=True, exist_ok=True)
     module, function = target.split(":")
     began = time.monotonic()
     with log_file.open("w", encoding="utf-8") as log:
-        faulthandler.enable(log)
         relay = Relay(log, sys.stderr, log_file.parent.name)
         with redirect_stdout(relay), redirect_stderr(relay):
             try:
@@ -81,8 +80,9 @@ def main(log_name: str, target: str, path: str, *arguments: str) -> int:
 
 if __name__ == "__main__":
     pin_threads()
+    faulthandler.enable()
     # Imports make many objects and little garbage: collecting rarely, and not at exit, saves time.
     gc.set_threshold(100_000)
-    status = main(*sys.argv[1:])
+    status = run(*sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -1,0 +1,50 @@
+"""`epilag init` and `epilag run`, from the files of a wheel."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+from click.testing import CliRunner
+
+from epilag.cli import main
+from studies.synthetic import simulate
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_a_wheel_holds_all_that_the_starter_needs(tmp_path):
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+        shipped = set(wheel.namelist())
+    source = [path for path in (ROOT / "src/epilag").rglob("*") if path.is_file()]
+    kept = {str(path.relative_to(ROOT / "src")) for path in source if path.suffix != ".pyc"}
+    assert kept - shipped == set()
+
+    def epilag(*arguments):
+        command = [sys.executable, "-c", "from epilag.cli import main; main()", *arguments]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
+        )
+
+    epilag("init")
+    run = epilag("run", "results/example/data.csv")
+    assert str(tmp_path / "site") in run.stderr
+    assert len(pd.read_csv(tmp_path / "results/example/data.csv")) > 200
+
+
+def test_init_overwrites_nothing(tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/config.yaml").write_text("mine")
+    result = CliRunner().invoke(main, ["init", str(tmp_path)])
+    assert (result.exit_code, "exists already" in result.stderr) == (1, True)
+    assert (tmp_path / "config/config.yaml").read_text() == "mine"
+
+
+def test_the_shipped_outbreak_is_what_its_script_writes():
+    assert simulate().to_csv(index=False) == (ROOT / "data/synthetic.csv").read_text()

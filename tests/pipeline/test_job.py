@@ -1,0 +1,37 @@
+import io
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from epilag.errors import InsufficientDataError
+from epilag.pipeline import job
+
+
+def test_a_progress_bar_is_thinned_to_lines(monkeypatch):
+    clock = SimpleNamespace(now=0)
+    monkeypatch.setattr(job, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    log, terminal = io.StringIO(), io.StringIO()
+    relay = job.Relay(log, terminal, "italy")
+    for clock.now in range(12):
+        relay.write(f"\r{clock.now} of 11")
+    relay.write("\nall ")
+    relay.write("done\n")
+    assert log.getvalue().splitlines() == ["5 of 11", "10 of 11", "11 of 11", "all done"]
+    assert terminal.getvalue().startswith("[italy] 5 of 11\n")
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [(InsufficientDataError("Too few\nreports."), "Too few\nreports."), (KeyError(1), "a fault")],
+)
+def test_the_log_tells_why_a_job_failed(tmp_path, monkeypatch, capsys, error, reason):
+    def stage(folder):
+        raise error
+
+    monkeypatch.setitem(sys.modules, "epilag.pipeline.failing", SimpleNamespace(stage=stage))
+    log = tmp_path / "a" / "stage.log"
+    assert job.run(str(log), "failing:stage", str(tmp_path)) == 1
+    assert job.failure_in(log).startswith(reason)
+    assert "Traceback" not in capsys.readouterr().err
+    assert ("Traceback" in log.read_text()) == isinstance(error, KeyError)
