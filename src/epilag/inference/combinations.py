@@ -28,7 +28,7 @@ class Combination:
 
 
 def candidates(sensitivities: Sensitivities, values: Floats) -> list[Combination]:
-    """Functions of two or more free parameters, those that the model file names coming first."""
+    """Functions of two or more free parameters, the simplest first."""
     free, named = sensitivities.free, list(_from_model(sensitivities.model))
     resolved = {symbol(name): meaning for name, meaning in sensitivities.resolved.items()}
     evaluate = vectorize(sensitivities.inputs, [e.xreplace(resolved) for _, e in named])
@@ -51,7 +51,7 @@ def candidates(sensitivities: Sensitivities, values: Floats) -> list[Combination
         for name, formula, gradient in found
         if np.isfinite(gradient).all() and np.count_nonzero(gradient) > 1
     ]
-    return sorted(combinations, key=lambda c: (c.name is None, len(c.parameters), len(c.formula)))
+    return sorted(combinations, key=lambda c: (len(c.parameters), c.name is None, len(c.formula)))
 
 
 def _formula(expression: sympy.Expr) -> str:
@@ -121,9 +121,9 @@ def bottlenecks(
     for choice in choices:
         columns = [free.index(name) for name in choice.parameters]
         effects, direction = seen[:, columns], choice.direction[columns]
-        common = effects @ direction
-        others = np.linalg.norm(effects - np.outer(common, direction))
-        if others < TOLERANCE * np.linalg.norm(common) and np.linalg.norm(common) > TOLERANCE:
+        sizes = np.linalg.norm(effects, axis=0)
+        others = np.linalg.norm(effects - np.outer(effects @ direction, direction), axis=0)
+        if (sizes > TOLERANCE).all() and (others < TOLERANCE * sizes).all():
             chosen.setdefault(choice.parameters, choice)
     # Of a sum of three that acts as one, the sums of two are not worth telling; a product is.
     return [

@@ -8,14 +8,15 @@ import numpy as np
 from epilag.arrays import Floats
 from epilag.models.model import Model
 from epilag.models.values import defaults_from, vectorize
+from epilag.solver.delays import delay_spans
 from epilag.solver.integrator import Drive, Grid, Integrator
 
 # Central differences of fourth order.
 OFFSETS, WEIGHTS = np.array([-2.0, -1.0, 1.0, 2.0]), np.array([1, -8, 8, -1]) / 12
 INTERVALS = 200
-# With varying transmission the first quarter is left out: the kinks that a constant history
-# leaves there would give away delays that real data cannot.
-START_UP = INTERVALS // 4
+# With varying transmission, the time from before the shortest delay to this many of the longest is
+# left out: the kinks that a constant history leaves there would give away the delays.
+KINKED_DELAYS = 3.5
 # The flow of infections may not explain a change by swings this many times larger than it.
 LARGEST_SWING = 1e8
 
@@ -57,9 +58,9 @@ class Sensitivities:
         )
         names = [f"observable:{name}" for name in model.observables]
         self._integrator = Integrator(model, names, driven=varying)
-        parameters, spans = list(model.parameters), self._integrator.system.delays
+        parameters = list(model.parameters)
         self._start = vectorize(parameters, list(model.initial_state.values()))
-        self._delays = vectorize(parameters, [span for delay in spans for span in delay.args[1:]])
+        self._delays = vectorize(parameters, list(map(model.expand, delay_spans(model))))
         slopes = [model.steady(slope) for slope in model.derivatives.values()]
         self._slopes = vectorize([*parameters, *model.compartments], slopes)
 
@@ -84,7 +85,7 @@ class Sensitivities:
             values = np.where(special, own, centre * random.uniform(least, 0.9, len(own)))
             parameters = self._parameters(values)
             longest = self._delays(parameters).max(initial=0)
-            horizon = max(span / self._fastest_rate(parameters), 14 * longest)
+            horizon = max(span / self._fastest_rate(parameters), 4 * KINKED_DELAYS * longest)
             if 0 < horizon < np.inf:
                 yield Point(values, horizon)
 
@@ -113,13 +114,14 @@ class Sensitivities:
             series = self._driven(parameters, grid, moves[count:])
         else:
             series = self._integrator.run(parameters, grid)
+        shape = (*series.shape[:2], count + terms, len(OFFSETS))
         with np.errstate(all="ignore"):
             size = np.linalg.norm(series[..., 0], axis=1)
-            differences = series[..., 1:].reshape(*series.shape[:2], -1, len(OFFSETS)) @ WEIGHTS
+            differences = series[..., 1:].reshape(shape) @ WEIGHTS
             return differences / resolution.difference / np.where(size, size, 1)[:, None, None]
 
     def _driven(self, parameters: Floats, grid: Grid, shapes: Floats) -> Floats:
-        """The observables at the first instant and after the start-up, under a smooth flow."""
+        """The observables at the first instant and away from the kinks, under a smooth flow."""
         x = np.linspace(-1, 1, 2 * grid.steps + 1)
         population = np.abs(self._start(parameters[:, 0])).max() or 1.0
         wave = np.exp(0.6 * np.sin(4.3 * x + 0.4) + 0.3 * np.cos(7.9 * x))
@@ -131,11 +133,15 @@ class Sensitivities:
         held = Drive(np.tile(flow[0], (3, 1)), 1)
         first = self._integrator.run(parameters, Grid(instant * grid.interval, 1, 1), held)[:, 1:]
         first[[not output.level for output in self._integrator.system.outputs]] /= instant
-        return np.concatenate([first, series[:, START_UP:]], axis=1)
+        delays = self._delays(parameters[:, 0]) / grid.interval
+        index = np.arange(1, INTERVALS + 1)
+        early = index < 0.9 * delays[delays > 0].min(initial=np.inf)
+        late = index > KINKED_DELAYS * delays.max(initial=0)
+        return np.concatenate([first, series[:, index[early | late]]], axis=1)
 
     def unexplained(self, sensitivities: Floats, observed: Sequence[int]) -> Floats:
         """The columns of the free parameters, less all that a change of the flow could mimic."""
-        stacked = sensitivities[list(observed)].reshape(-1, sensitivities.shape[-1])
+        stacked = np.vstack([sensitivities[index] for index in observed])
         own, flow = np.hsplit(stacked, [len(self.free)])
         if not self.varying:
             return own

@@ -34,7 +34,7 @@ def symbol(name: str) -> sympy.Symbol:
 
 def _exprel(x: sympy.Expr) -> sympy.Expr:
     """(exp(x) - 1) / x, also at zero."""
-    return sympy.Piecewise((1 + x / 2 + x**2 / 6, abs(x) < 1e-4), ((sympy.exp(x) - 1) / x, True))
+    return sympy.Piecewise((1 + x / 2 + x**2 / 6, x**2 < 1e-8), ((sympy.exp(x) - 1) / x, True))
 
 
 def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:

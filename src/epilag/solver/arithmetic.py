@@ -16,9 +16,9 @@ FORMS = {
     sympy.tanh: "tanh({})",
     sympy.Abs: "absolute({})",
     sympy.Lt: "{} < {}",
-    sympy.Le: "{} <= {}",
+    sympy.Le: "{1} >= {0}",
     sympy.Gt: "{1} < {0}",
-    sympy.Ge: "{1} <= {0}",
+    sympy.Ge: "{} >= {}",
     sympy.Not: "1.0 - {}",
     sympy.ITE: "where({}, {}, {})",
 }

@@ -59,7 +59,8 @@ def kernel(values, history, drive, schedule, out, work, interval, substeps, unti
                             break
                         $begin
                         for stage in range(4):
-                            point, weight, reach = (stage + 1) >> 1, h * WEIGHT[stage], h * REACH[stage]
+                            point = (stage + 1) >> 1
+                            weight, reach = h * WEIGHT[stage], h * REACH[stage]
                             $stage
                     $finish
             $report
@@ -151,11 +152,11 @@ class _Writer:
             read += [f"read_tap({tap}, {ring})" for tap in taps]
             rows += TAP_ROWS if lag else WINDOW_ROWS
         needed = f"{rows} + {len(self.signals)} * ring_rows"
+        rings = _each(f"ring# = row(work, {rows} + # * ring_rows)", range(len(self.signals)))
         return {
             "before": block.lines + before,
             "open": [f"if work.shape[0] < {rows}:", f"    return {rows}", *opening],
-            "rings": [f"if work.shape[0] < {needed}:", f"    return {needed}"]
-            + _each(f"ring# = row(work, {rows} + # * ring_rows)", range(len(self.signals))),
+            "rings": [f"if work.shape[0] < {needed}:", f"    return {needed}", *rings],
             "slide": slide,
             "read": read,
         }

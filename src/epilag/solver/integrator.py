@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epilag.arrays import Floats
+from epilag.errors import EpilagError
 from epilag.models.model import Model
 from epilag.solver.cache import compile_kernel
 from epilag.solver.codegen import kernel_source
@@ -15,6 +16,7 @@ from epilag.solver.system import reduce_model
 
 # The kernel counts steps back in 32 bits.
 MAX_STEPS = 2**31 - 1
+MAX_WORK_BYTES = 2**29
 _NO_MATRIX, _NO_CUBE = np.empty((0, 0)), np.empty((0, 0, 0))
 
 
@@ -122,6 +124,11 @@ def _checked(name: str, array: Floats | None, shape: tuple[int, ...]) -> Floats:
 
 def _aligned_rows(rows: int) -> Floats:
     """Scratch rows that each fill one line of the processor's cache."""
+    if rows * WIDTH * 8 > MAX_WORK_BYTES:
+        raise EpilagError(
+            "the solver's steps are so much shorter than the longest delay that the past would "
+            f"take over {MAX_WORK_BYTES >> 20} MB; shorten the delay, or lower the fastest rates"
+        )
     memory = np.empty((rows + 1) * WIDTH)
     skip = -(memory.ctypes.data // memory.itemsize) % WIDTH
     return memory[skip : skip + rows * WIDTH].reshape(rows, WIDTH)

@@ -98,7 +98,7 @@ for _operator, _build in {
     operator.mul: ir.IRBuilder.fmul,
     operator.truediv: ir.IRBuilder.fdiv,
     operator.lt: _comparison("<"),
-    operator.le: _comparison("<="),
+    operator.ge: _comparison(">="),
 }.items():
     primitive(LANES, LANES, LANES, infix=_operator)(_build)
 

@@ -53,9 +53,9 @@ def parabola(table: Any, point: int, x: Any) -> Any:
 @compiled
 def open_tap(tap: Any, delay: Any, steps: int, history: Any, integrating: bool) -> None:
     """Set a tap's weights: for a lag, or for the integral from the start of its older cell."""
-    fraction = where(0.0 <= delay, delay - floor(delay), math.nan)
+    fraction = where(delay < 0.0, math.nan, delay - floor(delay))
     # Whatever the delay, the number of steps back is one that the ring can hold.
-    put(tap, BACK, where((0.0 <= delay) * (delay < steps), floor(delay), steps))
+    put(tap, BACK, where((delay >= 0.0) * (delay < steps), floor(delay), steps))
     put(tap, FRACTION, fraction)
     for index in range(18):
         point, cell, shape = index // 6, index // 3 % 2, index % 3

@@ -9,6 +9,7 @@ from epilag.errors import EpilagError
 from epilag.models.expressions import Lag, Window, suggestion, symbol
 from epilag.models.model import Model
 from epilag.models.values import check_name
+from epilag.solver.delays import delay_spans
 
 MULTIPLIER = "transmission:multiplier"
 # No name in a model file can hold a colon.
@@ -117,13 +118,11 @@ def _infection_rates(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
 
 
 def _check_schedule(model: Model, scheduled: Sequence[str]) -> None:
-    written = [*model.named.values(), *(o.expression for o in model.observables.values())]
-    spans = [span for e in written for delay in e.atoms(Lag, Window) for span in delay.args[1:]]
     for name in scheduled:
         check_name(model, name)
         if scheduled.count(name) > 1:
             raise EpilagError(f"{name} is scheduled twice; give it one schedule")
-        if any(_write_out(span, model.named).has(symbol(name)) for span in spans):
+        if any(model.expand(span).has(symbol(name)) for span in delay_spans(model)):
             raise EpilagError(
                 f"{name} sets a delay, so it cannot change on a date; give it one value throughout"
             )

@@ -1,0 +1,63 @@
+"""`epilag identify`: what could be learnt from perfect data, before there are any."""
+
+import json
+
+import click
+
+from epilag.cli.model_options import model_options
+from epilag.errors import EpilagError
+
+
+def _names(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[str]:
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
+
+
+@click.command()
+@model_options
+@click.option(
+    "--observe",
+    multiple=True,
+    metavar="NAME,...",
+    callback=_names,
+    help="The observables that are counted.  [default: the model's first]",
+)
+@click.option(
+    "--free",
+    multiple=True,
+    metavar="NAME,...",
+    callback=_names,
+    help="The unknown parameters.  [default: those that the model frees or gives a prior]",
+)
+@click.option(
+    "--transmission",
+    type=click.Choice(["constant", "varying"]),
+    default="varying",
+    show_default=True,
+    help="Whether transmission is one number or an unknown function of time.",
+)
+def identify(
+    model_name: str,
+    preset: str | None,
+    settings: dict[str, float],
+    observe: list[str],
+    free: list[str],
+    transmission: str,
+) -> None:
+    """Print as JSON which parameters of MODEL perfect data could determine."""
+    from epilag.inference.structural import structural_identifiability
+    from epilag.models.loading import load_model
+    from epilag.models.values import given_values
+
+    model, varying = load_model(model_name), transmission == "varying"
+    if both := [name for name in free if name in settings]:
+        raise EpilagError(f"{both[0]} is both set and free; take it out of --set or --free")
+    if not free:
+        taken = [*settings, model.roles.get("transmission") if varying else None]
+        usual = [n for n, p in model.parameters.items() if p.prior or n in model.free]
+        free = [name for name in usual if name not in taken]
+    if not free:
+        raise EpilagError(f"no parameter of {model.name} is free; name some with --free")
+    observed = observe or list(model.observables)[:1]
+    fixed = given_values(model, preset, settings)
+    result = structural_identifiability(model, observed, free, fixed, varying)
+    click.echo(json.dumps(result, indent=2))
