@@ -1,0 +1,1 @@
+"""Running a fitted epidemic forward: forecasts, their validation, and scenarios."""
