@@ -18,6 +18,7 @@ POOR_R2, POOR_WAPE = 0.8, 20.0
 # Methods disagree where one interval is this many times as wide as another, or misses its estimate.
 WIDTH_RATIO = 2.0
 EXTREME_P = 0.005
+PLAUSIBLE_R0 = 1.0, 8.0
 
 
 def fits_poorly(fit: Fit, series: int = 0) -> bool:
@@ -76,6 +77,17 @@ def of_the_fit(fit: Fit) -> Iterator[str]:
             f"Not listed as free, and so fixed with no uncertainty: {in_words(held)}. "
             "The intervals leave out the spread of these assumptions."
         )
+
+
+def of_the_opening(quantities: Quantities) -> Iterator[str]:
+    if quantities.epidemic.spline:
+        r0 = quantities.evaluate(quantities.fit.x[None])[0, quantities.names.index("R0")]
+        if not PLAUSIBLE_R0[0] < r0 < PLAUSIBLE_R0[1]:
+            yield (
+                f"R0 of {r0:.3g} comes from the opening window alone, where counts often follow "
+                "testing and imports more than transmission. Check the window and the generation "
+                "time, and see Rt."
+            )
 
 
 def of_identifiability(assessed: Identifiability) -> Iterator[str]:

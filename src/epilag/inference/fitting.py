@@ -43,7 +43,7 @@ def _fit(problem: Problem) -> Fit | None:
     starts = _best_candidates(problem, objective)
     if not len(starts):
         return None
-    tuning = tune(problem, Tuning(noise, volatility, starts[0]))
+    problem, tuning = tune(problem, Tuning(noise, volatility, starts[0]))
     objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=True)
     minima = [minimize(objective, start, problem.box) for start in (tuning.mode, *starts[1:])]
     minima.sort(key=lambda minimum: minimum.cost)
@@ -56,7 +56,7 @@ def _fit(problem: Problem) -> Fit | None:
     other_mode = minimize_batch(raw, settled.x, problem.box)
     if other_mode.cost[0] < raw.cost(tuning.mode[None])[0] - 1:
         fresh = tuple(replace(part, streaks=Noise().streaks) for part in tuning.noise)
-        tuning = tune(problem, Tuning(fresh, tuning.volatility, other_mode.x[0]))
+        problem, tuning = tune(problem, Tuning(fresh, tuning.volatility, other_mode.x[0]))
         objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=True)
         settled = minimize_batch(objective, settled.x, problem.box)
     return Fit(

@@ -30,7 +30,7 @@ class Noise:
     taper: float = 0.0
     typical_rate: float = 1.0
     # The fitted daily rate of each report, at which the taper is held while the curve varies.
-    rates: tuple[float, ...] = ()
+    rates: tuple[float, ...] = field(default=(), repr=False)
     # Reporting by day number modulo 7, relative to the weekly mean.
     weekday: tuple[float, ...] = (1.0,) * 7
     streaks: Streaks = field(default_factory=Streaks)

@@ -28,6 +28,8 @@ class Problem:
     epidemic: Epidemic
     options: FitOptions
     notes: tuple[str, ...] = ()
+    # For each second difference of the spline, its sd over the volatility: above one at sharp turns.
+    slack: Floats | float = 1.0
 
     @cached_property
     def box(self) -> tuple[Floats, Floats]:
@@ -49,7 +51,7 @@ class Problem:
         spline, unknowns = self.epidemic.spline, len(self.epidemic.space)
         if spline is None:
             return np.zeros((0, unknowns))
-        return np.pad(spline.roughness(), ((0, 0), (unknowns, 0)))
+        return np.pad(spline.roughness() / np.reshape(self.slack, (-1, 1)), ((0, 0), (unknowns, 0)))
 
     @cached_property
     def box_precision(self) -> Floats:

@@ -23,6 +23,8 @@ from epilag.inference.weekday import weekday_design, weekday_factors
 # log-normal, and wide enough to span a flat endemic and an explosive outbreak.
 VOLATILITY_MEDIAN, VOLATILITY_LOG_SD = 0.01, 1.25
 MAX_ROUNDS = 25
+# Slack is judged over this many knots to each side, and with this many turns' worth of doubt.
+SLACK_KNOTS, SLACK_PRIOR, SLACK_ROUNDS = 1.5, 0.5, 5
 MIN_FREEDOM = 3.0
 
 
@@ -39,14 +41,27 @@ def volatility_log_prior(log_volatility: Floats | float) -> Floats | float:
     return -0.5 * ((log_volatility - np.log(VOLATILITY_MEDIAN)) / VOLATILITY_LOG_SD) ** 2
 
 
-def tune(problem: Problem, start: Tuning) -> Tuning:
+def tune(problem: Problem, start: Tuning) -> tuple[Problem, Tuning]:
+    """The settings, and the problem with the slack that its spline needs."""
+    problem = replace(problem, slack=1.0)
     tuning = _settle(problem, start, with_noise=True)
+    if problem.epidemic.spline:
+        for _ in range(SLACK_ROUNDS):
+            problem = replace(problem, slack=_Local(problem, tuning).slack())
+            tuning = _at_mode(problem, tuning)[0]
+        tuning = _at_mode(problem, _Local(problem, tuning).with_noise())[0]
     local = _Local(problem, tuning)
     noise = tuple(local.with_streaks(index) for index in range(len(tuning.noise)))
     tuning = replace(tuning, noise=noise)
     if any(part.streaks.inflation > 1 for part in noise):
         tuning = _settle(problem, tuning, with_noise=False)
-    return tuning
+    return problem, tuning
+
+
+def _at_mode(problem: Problem, tuning: Tuning) -> tuple[Tuning, Objective]:
+    objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=False)
+    found = minimize_batch(objective, tuning.mode[None], problem.box)
+    return replace(tuning, mode=found.x[0], converged=bool(found.converged[0])), objective
 
 
 def _settle(problem: Problem, tuning: Tuning, with_noise: bool) -> Tuning:
@@ -58,14 +73,12 @@ def _settle(problem: Problem, tuning: Tuning, with_noise: bool) -> Tuning:
         return np.r_[np.log([of.volatility, *spread]), [part.taper for part in of.noise]]
 
     for _ in range(MAX_ROUNDS):
-        objective = build_objective(problem, tuning.noise, tuning.volatility, smoothed=False)
-        found = minimize_batch(objective, tuning.mode[None], problem.box)
-        tuning = replace(tuning, mode=found.x[0], converged=bool(found.converged[0]))
-        if change < 0.02 or not np.isfinite(found.cost[0]):
+        tuning, objective = _at_mode(problem, tuning)
+        if change < 0.02:
             break
         local, before = _Local(problem, tuning, objective), settings(tuning)
         if with_noise:
-            tuning = replace(tuning, noise=tuple(map(local.noise, range(len(tuning.noise)))))
+            tuning = local.with_noise()
         if problem.epidemic.spline:
             tuning = replace(tuning, volatility=local.volatility())
         change = np.abs(settings(tuning) - before).max()
@@ -90,7 +103,10 @@ class _Local:
         others = np.delete(self.design, rows, axis=0)
         return self.prior_precision + others.T @ others
 
-    def noise(self, index: int) -> Noise:
+    def with_noise(self) -> Tuning:
+        return replace(self.tuning, noise=tuple(map(self._noise, range(len(self.tuning.noise)))))
+
+    def _noise(self, index: int) -> Noise:
         observations, noise = self.problem.observations, self.tuning.noise[index]
         rows = observations.rows[index]
         counts, lengths = observations.counts[rows], observations.lengths[rows]
@@ -121,6 +137,21 @@ class _Local:
 
         best = minimize_scalar(loss, bounds=np.log([1e-4, 1.0]), options={"xatol": 5e-3})
         return float(np.exp(best.x))
+
+    def slack(self) -> Floats:
+        """Loosen the spline where it turns more sharply than the volatility allows.
+
+        One volatility for a whole series would flatten a lockdown or a new variant, and leave the
+        misfit to pass for correlated noise. This is the update of Wood and Fasiolo (2017), made
+        over neighbouring knots: squared turns over their effective number. It never tightens.
+        """
+        rows = self.problem.roughness_rows() / self.tuning.volatility
+        covariance = np.linalg.inv(self.information + self.prior_precision)
+        effective = 1 - np.sum(rows @ covariance * rows, axis=1)
+        turns = (rows @ self.tuning.mode * self.problem.slack) ** 2
+        nearby = np.exp(-0.5 * (np.subtract.outer(*[np.arange(len(rows))] * 2) / SLACK_KNOTS) ** 2)
+        ratio = (nearby @ turns + SLACK_PRIOR) / (nearby @ effective + SLACK_PRIOR)
+        return np.sqrt(np.maximum(ratio, 1))
 
     def with_streaks(self, index: int) -> Noise:
         noise, rows = self.tuning.noise[index], self.problem.observations.rows[index]

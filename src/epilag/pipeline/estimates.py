@@ -103,6 +103,7 @@ def _summary(
     spline = fit.problem.epidemic.spline
     warnings = [
         *cautions.of_the_fit(fit),
+        *cautions.of_the_opening(evidence.quantities),
         *cautions.of_identifiability(evidence.identifiability),
         *(cautions.of_the_bootstrap(refits) if refits else ()),
         *(cautions.of_the_sample(sample, checks) if sample else ()),

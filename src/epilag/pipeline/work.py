@@ -1,7 +1,7 @@
 """What the stages of estimation hand to one another, in the `work` folder of an analysis."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -46,7 +46,8 @@ def save_fit(folder: Path, fit: Fit) -> None:
         field.name: getattr(fit, field.name) for field in fields(fit) if field.name != "problem"
     }
     stored["noise"] = json.dumps([asdict(part) for part in fit.noise])
-    save_arrays(folder, "fit", {**stored, "substeps": fit.problem.epidemic.substeps})
+    stored |= {"substeps": fit.problem.epidemic.substeps, "slack": fit.problem.slack}
+    save_arrays(folder, "fit", stored)
 
 
 def load_fit(folder: Path) -> Fit:
@@ -54,7 +55,8 @@ def load_fit(folder: Path) -> Fit:
     problem = build_problem(prepared.series, prepared.model, prepared.options)
     stored["noise"] = tuple(map(_noise, json.loads(stored["noise"])))
     stored["start_costs"] = tuple(stored["start_costs"].tolist())
-    return Fit(problem.with_substeps(stored.pop("substeps")), **stored)
+    problem = replace(problem.with_substeps(stored.pop("substeps")), slack=stored.pop("slack"))
+    return Fit(problem, **stored)
 
 
 def _noise(stored: dict[str, Any]) -> Noise:

@@ -15,6 +15,9 @@ class Posterior:
 
     Noise is held as log(overdispersion + floor), with a flat prior. The floor keeps a series that
     is nearly Poisson from trailing off to minus infinity.
+
+    A series with streaks has its likelihood discounted, as in the profile. Its noise is then kept
+    near the estimate that the discount was made for, or the sampler could write the series off.
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -30,6 +33,9 @@ class Posterior:
         ends = [np.array(problem.box)[:, : self.unknowns], noise_box]
         ends += [np.log([[1e-5], [10.0]])] * self.has_spline
         self.lower, self.upper = np.concatenate(ends, axis=1)
+        self.in_streaks = np.array([part.streaks.inflation > 1 for part in fit.noise])
+        discounted = self.in_streaks[self.observations.owner]
+        self.weight = np.where(discounted, fit.likelihood(0.95).weight, 1.0)
         self._normalizers = [self._tabulate(index) for index in range(len(fit.noise))]
 
     def _tabulate(self, index: int) -> CubicSpline:
@@ -39,7 +45,8 @@ class Posterior:
         grid = self.lower[column] + steps * (self.upper[column] - self.lower[column])
         size = self.fit.unit_sizes[rows] / (np.exp(grid) - self.floor[index])[:, None]
         counts = self.observations.counts[rows]
-        return CubicSpline(grid, log_normalizer(counts, size) @ self.fit.raw.weight[rows])
+        anchor = self.in_streaks[index] * len(counts) / 4 * (grid - self.centre()[column]) ** 2
+        return CubicSpline(grid, log_normalizer(counts, size) @ self.weight[rows] - anchor)
 
     def centre(self) -> Floats:
         fit = self.fit
@@ -70,7 +77,7 @@ class Posterior:
         raw = self.fit.raw
         mean = raw.prediction.mean(self.points(states))
         size = self.fit.sizes(self.overdispersion(states))
-        density = log_kernel(raw.counts, mean, size) @ raw.weight
+        density = log_kernel(raw.counts, mean, size) @ self.weight
         for index, normalizer in enumerate(self._normalizers):
             density += normalizer(states[:, self.unknowns + index])
         density -= (states[:, self._priors] ** 2).sum(axis=1) / 2

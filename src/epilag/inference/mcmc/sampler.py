@@ -54,7 +54,7 @@ class Sampler:
     def _laplace_covariance(self) -> Floats:
         fit, posterior, unknowns = self.fit, self.posterior, self.posterior.unknowns
         hessian = fit.raw.normal_equations(fit.mode[None])[1][0] + 12 * fit.problem.box_precision
-        noise = [2 / part.freedom for part in fit.noise]
+        noise = [2 / len(part) for part in posterior.observations.series.values()]
         covariance = np.diag([*np.zeros(unknowns), *noise, *[0.2**2] * posterior.has_spline])
         covariance[:unknowns, :unknowns] = np.linalg.inv(hessian)[:unknowns, :unknowns]
         return covariance

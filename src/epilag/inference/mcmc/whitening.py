@@ -64,7 +64,7 @@ class SplineMap:
     def __init__(self, posterior: Posterior) -> None:
         self.posterior, fit, first = posterior, posterior.fit, posterior.unknowns
         (mean,), (jacobian,) = fit.raw.prediction.linearize(fit.mode[None])
-        weighted = jacobian.T * fit.raw.weight / variance(mean, fit.raw.size)
+        weighted = jacobian.T * posterior.weight / variance(mean, fit.raw.size)
         information, spline = weighted @ jacobian, fit.mode[first:]
         roughness = posterior.roughness.T @ posterior.roughness / fit.volatility**2
         precision = information[first:, first:] + roughness + 1e-9 * np.eye(len(spline))
@@ -101,7 +101,7 @@ class SplineMap:
         centre, spread, _, smoothing = self._conditional(head)
         size = posterior.fit.sizes(posterior.overdispersion(head)).astype(np.float32)
         counts, weight, log_mean = (
-            a.astype(np.float32) for a in (raw.counts, raw.weight, self._log_mean)
+            a.astype(np.float32) for a in (raw.counts, posterior.weight, self._log_mean)
         )
         weighted_size = weight * size
 

@@ -1,0 +1,1 @@
+"""Long studies, each with a `make` target."""

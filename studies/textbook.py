@@ -1,0 +1,30 @@
+"""The textbook recipe, for comparison: the covariance of a weighted fit to the 7-day mean."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from epilag.arrays import Ints
+from epilag.inference.fisher import WorkingScale
+from epilag.inference.intervals import Intervals
+from epilag.inference.least_squares import minimize
+from epilag.inference.noise import Noise
+from epilag.inference.objective import build_objective
+from epilag.inference.quantities import Quantities
+
+
+def textbook_intervals(quantities: Quantities, level: float, days: Ints) -> Intervals:
+    """Weights of 1 / max(observed, 1), and residuals taken to be independent."""
+    fit = quantities.fit
+    problem = replace(fit.problem, options=replace(fit.problem.options, weights="observed"))
+    objective = build_objective(problem, [Noise()], fit.volatility, smoothed=True)
+    best = minimize(objective, fit.x, problem.box)
+    jacobian = objective.residual_jacobian(best.x)
+    covariance = np.linalg.inv(jacobian.T @ jacobian) * best.cost / (len(jacobian) - len(best.x))
+    scale = WorkingScale(quantities, best.x, days)
+    (centre,), (slopes,) = scale.linearize(best.x[None])
+    reach = ndtri((1 + level) / 2) * np.sqrt(np.sum(slopes @ covariance * slopes, axis=1))
+    return Intervals(
+        scale.estimate, scale.natural(centre - reach), scale.natural(centre + reach), days
+    )
