@@ -107,7 +107,9 @@ def _latest_rt(results: Results, r0: pd.DataFrame, notes: dict[str, str]) -> Row
     cells = dict.fromkeys(results.methods, Cell("–"))
     for row in by_method[by_method["date"] == day].to_dict("records"):
         cells[row["method"]] = _cell(results, row)
-    note = f"on {results.when(day)}, the last day whose infections the reports have shown"
+    note = f"on {results.when(day)}"
+    if results.is_varying:
+        note += ", the last day whose infections the reports have shown"
     priors = [part for part in r0["note"].iloc[0].split("; ") if part.startswith("rests on")]
     marks = _marks([*priors, note], notes)
     return Row("Rt", "latest reproduction number", "", r0["status"].iloc[0], cells, "", marks)

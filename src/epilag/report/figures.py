@@ -2,7 +2,7 @@
 
 import warnings
 
-from epilag.report import fit_figures
+from epilag.report import check_figures, draw_figures, fit_figures, prediction_figures
 from epilag.report.results import Results
 from epilag.report.style import GREY, INK, save, styled
 
@@ -24,6 +24,16 @@ FIGURES = {
     "fit": fit_figures.fit,
     "residuals": fit_figures.residuals,
     "rt": fit_figures.rt,
+    "intervals": check_figures.intervals,
+    "fisher": check_figures.fisher,
+    "predictive_checks": check_figures.predictive_checks,
+    "traces": draw_figures.traces,
+    "pairs": draw_figures.pairs,
+    "bootstrap_posterior": draw_figures.bootstrap_posterior,
+    "prior_posterior": draw_figures.prior_posterior,
+    "forecast": prediction_figures.forecast,
+    "backtest": prediction_figures.backtest,
+    "scenarios": prediction_figures.scenarios,
 }
 
 

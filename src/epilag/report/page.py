@@ -1,10 +1,58 @@
-"""report.html."""
+"""report.html: one file, with its figures inside."""
 
+import base64
+import json
+import struct
+from dataclasses import dataclass
+from functools import partial
+
+from epilag.report import grids, headline
 from epilag.report.estimates import estimate_table
-from epilag.report.results import Results
-from epilag.report.tables import as_markdown
-from html import escape
+from epilag.report.methods import methods
+from epilag.report.rendering import render
+from epilag.report.results import METHOD_NAMES, Results
+from epilag.report.trust import in_words, judge
+
+
+@dataclass(frozen=True)
+class Picture:
+    data: str
+    width: int
+    height: int
 
 
 def report_page(results: Results) -> str:
-    return f"<!doctype html><meta charset=utf-8><pre>{escape(as_markdown(estimate_table(results)))}</pre>"
+    trust, provenance = judge(results), results.summary["provenance"]
+    return render(
+        "report.html",
+        results=results,
+        summary=results.summary,
+        span=headline.data_span(results),
+        highlights=headline.highlights(results),
+        kind=headline.interval_kind(results, results.leading_method),
+        sentence=headline.quotable(results, trust),
+        trust=trust,
+        table=estimate_table(results),
+        picture=partial(_picture, results),
+        band_method=METHOD_NAMES[results.summary["leading_method"]],
+        has_long_reports=any(s.days.max() > 1 and not s.level for s in results.series.values()),
+        forecast=grids.forecast(results),
+        backtest=grids.backtest(results),
+        comparison=grids.comparison(results),
+        scenarios=grids.scenarios(results),
+        dynamics=grids.dynamics(results),
+        changes=grids.changes(results),
+        methods=methods(results),
+        in_words=in_words,
+        provenance=provenance,
+        configuration=json.dumps(provenance["configuration"], ensure_ascii=False),
+    )
+
+
+def _picture(results: Results, name: str) -> Picture | None:
+    path = results.folder / "figures" / f"{name}.png"
+    if not path.is_file():
+        return None
+    image = path.read_bytes()
+    # A PNG file opens with its size.
+    return Picture(base64.b64encode(image).decode(), *struct.unpack(">II", image[16:24]))

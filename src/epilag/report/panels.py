@@ -36,7 +36,7 @@ class Margins:
 
 
 class Sheet:
-    """A figure of equal panels, under a strip for the legend."""
+    """A figure of equal panels, under a strip for the legend. Lengths are in inches."""
 
     def __init__(
         self,
@@ -46,10 +46,11 @@ class Sheet:
         margins: Margins = Margins(),  # noqa: B008
         strip: float = 0.28,
         indent: float = 0.0,
+        foot: float = 0.0,
     ) -> None:
         self.columns, self.margins, self.strip, self.indent = columns, margins, strip, indent
         self.cell = (WIDTH - indent) / columns, height + margins.top + margins.bottom
-        self.height = strip + math.ceil(count / columns) * self.cell[1]
+        self.height = strip + math.ceil(count / columns) * self.cell[1] + foot
         self.figure = Figure(figsize=(WIDTH, self.height))
 
     def panel(self, index: int = 0, title: str = "") -> Axes:
@@ -90,14 +91,15 @@ def shorten(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
-def label_x(axes: Axes, text: str, inches: float = 0.26) -> None:
-    axes.set_xlabel(text)
+def label_x(axes: Axes, text: str, inches: float = 0.26, size: float = 9) -> None:
+    axes.set_xlabel(text, size=size)
     axes.xaxis.set_label_coords(0.5, -inches / _inches(axes)[1])
 
 
-def label_y(axes: Axes, text: str, inches: float = 0.66) -> None:
+def label_y(axes: Axes, text: str, inches: float = 0.66, size: float = 9) -> None:
     width, height = _inches(axes)
-    axes.set_ylabel(shorten(text, int(15 * height) + 5))
+    lines = [shorten(line, int(15 * height) + 5) for line in text.split("\n")]
+    axes.set_ylabel("\n".join(lines), size=size)
     axes.yaxis.set_label_coords(-inches / width, 0.5)
 
 

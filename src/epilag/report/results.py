@@ -58,6 +58,10 @@ class Results:
         return self.summary["name"]
 
     @property
+    def model_name(self) -> str:
+        return self.summary["provenance"]["model"]["name"]
+
+    @property
     def options(self) -> dict[str, Any]:
         return self.summary["provenance"]["options"]
 

@@ -1,0 +1,118 @@
+"""The forecast, the backtest and the scenarios."""
+
+from typing import Any
+
+import numpy as np
+
+from epilag.report.fit_figures import band, count_axis, dots
+from epilag.report.panels import Margins, Sheet, label_y, number_axis, time_axis
+from epilag.report.results import Results
+from epilag.report.style import BLUE, GREY, INK, ORANGE, VERMILION
+
+# The forecast follows this many days of data, or thrice its own length.
+LEAD_IN_DAYS = 70
+# Where a band runs far above its median, the axis stops at this multiple of all else.
+HEADROOM = 4
+MOST_SCENARIOS = 8
+
+
+def forecast(results: Results) -> Sheet | None:
+    table = results.table("forecast.csv")
+    if table.empty:
+        return None
+    name, series = next(iter(results.series.items()))
+    start, end = results.days(table["start"]), results.days(table["end"])
+    first = max(series.end[-1] - max(LEAD_IN_DAYS, 3 * (end[-1] - start[0])), series.start[0])
+    recent, rows = series.end >= first, results.fit[results.fit["series"] == name]
+    middle = (series.end if series.level else (series.start + series.end) / 2)[recent]
+    past = rows[["observed", "fitted"]].div(1 if series.level else series.days, axis=0)[recent]
+    x, ahead = end, table.select_dtypes("number")
+    if not series.level:
+        x = np.column_stack([start - 0.5, end + 0.5]).ravel()
+        ahead = ahead.div(end - start + 1, axis=0).iloc[np.repeat(range(len(table)), 2)]
+    sheet = Sheet(1, 2.3)
+    axes, marker = sheet.panel(), "o" if series.level else ""
+    sheet.legend(
+        {
+            "reported": dots(axes, middle, past["observed"]),
+            "fitted": axes.plot(middle, past["fitted"], color=BLUE)[0],
+            "forecast": axes.plot(x, ahead["median"], color=VERMILION, marker=marker, ms=3)[0],
+            "50% band": band(axes, x, ahead["lower50"], ahead["upper50"], ORANGE, 0.5),
+            f"{results.level} band": band(axes, x, ahead["lower"], ahead["upper"], ORANGE, 0.22),
+        }
+    )
+    axes.axvline(series.end[-1] + 0.5, color=GREY, linewidth=0.8, linestyle="--")
+    central = max(past["observed"].max(), ahead["upper50"].max(), 1)
+    count_axis(axes, results, name, max(min(ahead["upper"].max(), HEADROOM * central), central))
+    time_axis(axes, first, end[-1], series.dated)
+    return sheet
+
+
+def backtest(results: Results) -> Sheet | None:
+    table = results.table("backtest.csv")
+    if table.empty:
+        return None
+    name, series = next(iter(results.series.items()))
+    table = table.assign(day=results.days(table["end"]))
+    horizons = [horizon for horizon in (1, 2, 4) if horizon in set(table["horizon"])]
+    sheet = Sheet(len(horizons), 1.25, margins=Margins(top=0.26, bottom=0.46))
+    low, high = _log(table["observed"].min() / 3), _log(max(5 * table["observed"].max(), 10))
+    for index, horizon in enumerate(horizons):
+        rows = table[table["horizon"] == horizon]
+        axes = sheet.panel(index, f"{horizon} week{'s' * (horizon > 1)} ahead")
+        day, seen = rows["day"].to_numpy(), _log(rows["observed"])
+        inside = rows["observed"].between(rows["lower"], rows["upper"]).to_numpy()
+        limits, width = (_log(rows["lower"]), _log(rows["upper"])), min(200 / len(rows), 4)
+        entries = {
+            "95% band": axes.vlines(day, *limits, color=ORANGE, alpha=0.55, linewidth=width),
+            "median": axes.plot(day, _log(rows["median"]), "_", color=BLUE, ms=6, mew=1.3)[0],
+            "reported": axes.plot(day[inside], seen[inside], "o", color=INK, ms=3, mew=0)[0],
+            "reported, outside the band": axes.plot(
+                day[~inside], seen[~inside], "x", color=VERMILION, ms=5, mew=1.4
+            )[0],
+        }
+        number_axis(axes.yaxis, low - 0.08, high, 4, log=True)
+        axes.grid(axis="y")
+        label_y(axes, f"{name[:1].upper()}{name[1:]}{'' if series.level else ' per week'}")
+        time_axis(axes, table["day"].min() - 7, table["day"].max() + 7, series.dated)
+    sheet.legend(entries)
+    return sheet
+
+
+def scenarios(results: Results) -> Sheet | None:
+    record, curves = results.record("work/scenarios.json"), results.table("scenario_curves.csv")
+    if curves.empty or not record["scenarios"]:
+        return None
+    chosen = list(record["scenarios"].items())[:MOST_SCENARIOS]
+    curves = curves.assign(day=results.days(curves["date"]))
+    last = curves["day"].max()
+    sheet = Sheet(len(chosen), 1.6, margins=Margins(top=0.28))
+    for index, (name, scenario) in enumerate(chosen):
+        axes = sheet.panel(index, f"{name}: {scenario['description']}")
+        begins = results.days([scenario["from"]])[0]
+        ends = last if scenario["until"] is None else results.days([scenario["until"]])[0]
+        first = max(begins - max((last - begins) / 4, 28), curves["day"].min())
+        shown = curves[(curves["day"] >= first) & curves["scenario"].isin(["baseline", name])]
+        entries: dict[str, Any] = {}
+        for label, key, colour, style in (
+            ("baseline", "baseline", BLUE, "-"),
+            ("scenario", name, VERMILION, "--"),
+        ):
+            rows = shown[shown["scenario"] == key]
+            entries[f"{label}, with {results.level} interval"] = (
+                band(axes, rows["day"], rows["lower"], rows["upper"], colour, 0.2),
+                axes.plot(rows["day"], rows["median"], color=colour, linestyle=style)[0],
+            )
+        entries["change in force"] = axes.axvspan(
+            begins - 0.5, ends + 0.5, color=GREY, alpha=0.12, lw=0
+        )
+        top = min(shown["upper"].max(), HEADROOM * shown["median"].max())
+        count_axis(axes, results, record["series"], top)
+        time_axis(axes, first, last, results.main.dated)
+    sheet.legend(entries)
+    return sheet
+
+
+def _log(counts: Any) -> Any:
+    """A count of zero is drawn at one half."""
+    return np.log10(np.maximum(np.asarray(counts, float), 0.5))
