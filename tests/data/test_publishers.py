@@ -1,4 +1,4 @@
-"""The publishers' files: the real ones where the mirror has them, and invented ones in their layouts."""
+"""The publishers' files: real ones where the mirror has them, and invented ones like them."""
 
 import pandas as pd
 import pytest

@@ -1,6 +1,7 @@
 """An ambiguous or faulty file gets a message with the cause, and the option then settles it."""
 
 import gzip
+from itertools import accumulate
 
 import pytest
 
@@ -121,3 +122,12 @@ def test_limits(read, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 12)
     with pytest.raises(EpilagError, match="limit"):
         read(table())
+
+
+def test_running_totals_with_corrections_and_a_late_wave_are_recognised(read):
+    counts = [
+        -3 if day in (20, 50) else (10 + day % 7 * 5) * 1.1 ** max(day - 70, 0) // 1
+        for day in range(100)
+    ]
+    content = table("day,cases", pairs=enumerate(accumulate(counts)))
+    assert read(content).reports.raw.count.tolist() == counts

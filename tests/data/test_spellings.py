@@ -53,6 +53,10 @@ SAME = {
     "no header, a title": table("Cases in the north"),
     "comment header": table("# date,cases"),
     "title and notes": "Daily report,\nExported,2021-01-05\nPopulation,5000\n\n" + table(),
+    "a block of figures above": "".join(f"ward {c},{n}\n" for n, c in enumerate("abcdef"))
+    + table(),
+    "a year as a name": table("date,2020"),
+    "positive tests": table("date,tests,positive tests", "{d},9000,{c}"),
     "units row": table("date,cases\nyyyy-mm-dd,people"),
     "two header rows": table("Date,Cases,,Deaths\n,New,Per 100k,New", "{d},{c},0.5,1"),
     "footer": table() + f"\nTotal,{sum(COUNTS)}\nSource: the ministry, 2020\n",

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from epilag.data import names
-from epilag.data.dates import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, resolution
+from epilag.data.date_shapes import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, resolution
 from epilag.data.names import has
 from epilag.data.numbers import looks_like_number
 from epilag.data.words import is_blank, key, listed
@@ -133,8 +133,7 @@ def count_candidates(columns: list[Column], measure: str) -> tuple[list[Column],
     usable = [
         c
         for c in columns
-        if not (has(c.name, names.NOT_COUNT_WORDS, *others) or names.is_time_name(c.name))
-        and c.is_numeric
+        if not (_is_something_else(c.name, others) or names.is_time_name(c.name)) and c.is_numeric
     ]
     found = [c for c in usable if has(c.name, names.MEASURE_WORDS[measure])]
     usable = [c for c in usable if not has(c.name, names.MEASURE_WORDS["cases"])]
@@ -152,6 +151,12 @@ def count_candidates(columns: list[Column], measure: str) -> tuple[list[Column],
     elif len(rest) == 2 and any(key(c.name) in _BARE for c in rest):
         rest = [c for c in rest if not has(c.name, names.TOTAL_WORDS)]
     return new + rest or running, True
+
+
+def _is_something_else(name: str, other_measures: list[frozenset[str]]) -> bool:
+    return has(name, names.NOT_COUNT_WORDS, *other_measures) and not key(name).endswith(
+        "positivetests"
+    )
 
 
 def is_line_list(

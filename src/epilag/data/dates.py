@@ -2,55 +2,16 @@
 
 import calendar
 import datetime
-import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from epilag.data.date_shapes import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, split_date
 from epilag.data.series import EPOCH
-from epilag.data.words import quoted, vocabulary, words
+from epilag.data.words import quoted, words
 from epilag.errors import EpilagError
 
 Span = tuple[int, int]  # first and last day
 
-WEEK_WORDS = vocabulary(
-    "week weeks wk isoweek epiweek yearweek mmwrweek weeknumber semana semaine settimana woche "
-    "kalenderwoche meldewoche kw"
-)
-MONTH_WORDS = vocabulary("month mes mois mese monat")
-YEAR_WORDS = vocabulary("year yr isoyear epiyear ano annee anno jahr meldejahr")
-
-# English, Spanish, Portuguese, French, Italian, German and Dutch, without accents.
-_MONTH_NAMES = """
-january enero janeiro janvier gennaio januar januari
-february febrero fevereiro fevrier febbraio februar februari
-march marzo marco mars marz maerz mrz maart mrt
-april abril avril aprile
-may mayo maio mai maggio mei
-june junio junho juin giugno juni
-july julio julho juillet luglio juli
-august agosto aout augustus
-september septiembre setembro septembre settembre
-october octubre outubro octobre ottobre oktober
-november noviembre novembro novembre
-december diciembre dezembro decembre dicembre dezember
-"""
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES.strip().splitlines(), 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-_FILLERS = vocabulary(
-    "st nd rd th er de of the x 年 月 日 monday tuesday wednesday thursday friday saturday sunday "
-    "mon tue tues wed thu thur thurs fri sat sun"
-)
-_WEEK_MARKS = WEEK_WORDS | {"w", "ew", "cw"}
-_TIME = re.compile(
-    r"(?:t|,? +|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
-    r" ?(?:z|utc|gmt)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
-)
 _SERIAL_OF_EPOCH = 25569  # spreadsheets count days from 1899-12-30
 
 
@@ -63,50 +24,9 @@ class Periods:
     note: str | None = None
 
 
-def _split(text: str) -> tuple[str, list[str]]:
-    """The shape of a date (n number, m month name, w week mark, d day mark) and its numbers."""
-    plain = _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower())
-    if re.fullmatch(r"-?\d+(?:[.,]0*)?|\d{5}[.,]\d+", plain):
-        return "n", [re.split(r"[.,]", plain)[0]]
-    if re.fullmatch(r"\d(?:\.\d+)?e\+?\d\d?", plain) and float(plain).is_integer():
-        return "n", [str(int(float(plain)))]
-    if re.fullmatch(r"\d{1,3}(?:[, ]\d{3})+", plain):
-        return "n", [re.sub(r"\D", "", plain)]
-    shape, numbers = "", []
-    for part in re.findall(r"\d+|[^\d ]+", " ".join(words(plain))):
-        if part.isdecimal():
-            shape += "n"
-            numbers.append(part)
-        elif part in _MONTHS:
-            shape += "m"
-            numbers.append(str(_MONTHS[part]))
-        elif part not in _FILLERS:
-            shape += "w" if part in _WEEK_MARKS else "d" if part in ("day", "d") else "?"
-    return shape, numbers
-
-
-def resolution(text: str) -> str | None:
-    """What a cell names, judged alone: a 'day', a 'period' (week or month), a 'number', or None."""
-    if len(text) > 60:
-        return None
-    shape, numbers = _split(text)
-    sizes = [len(number) for number in numbers]
-    if shape in ("nnn", "nmn", "mnn") and sizes[1] <= 2 and 3 not in sizes:
-        return "day"
-    if shape in ("nwn", "wnn", "nwnn", "wn", "dn", "mn", "nm"):
-        return "period"
-    if shape == "nn" and re.fullmatch(r"\d{4}[-/ _]\d\d?|\d\d?[-/]\d{4}", text.strip()):
-        return "period"
-    return "number" if shape == "n" else None
-
-
-def looks_like_date(text: str) -> bool:
-    return resolution(text) in ("day", "period")
-
-
 def parse_periods(lines: Mapping[str, int], name: str, order: str | None) -> Periods:
     """Read the texts of the column `name`. `lines` gives the line where each first occurs."""
-    column = _Column({text: _split(text) for text in lines}, lines)
+    column = _Column({text: split_date(text) for text in lines}, lines)
     shapes = [shape for shape, _ in column.parts.values()]
     shape = max(sorted(set(shapes)), key=shapes.count)
     named = set(words(name))

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from epilag.data.dates import looks_like_date
+from epilag.data.date_shapes import looks_like_date
 from epilag.data.limits import MAX_BYTES, MAX_LINE_CHARACTERS
 from epilag.data.options import ReadOptions
 from epilag.errors import EpilagError

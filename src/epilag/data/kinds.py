@@ -42,10 +42,13 @@ def _kind_by_shape(values: Floats, name: str) -> str:
         return CUMULATIVE
     # While an outbreak grows exponentially, only their falls tell new counts from running totals.
     has_slowed = values[-1] < 2 * values[len(values) * 3 // 4]
-    if len(values) < _LEAST_EVIDENCE or values[-1] < 5 or (falls >= 2 and not has_slowed):
+    falls_often = falls > max(0.05 * len(steps), 1)
+    if len(values) < _LEAST_EVIDENCE or values[-1] < 5 or (falls_often and not has_slowed):
         return NEW
-    is_long = len(values) >= 2 * _LEAST_EVIDENCE
-    if has_slowed and is_long and np.ptp(steps) > 0 and falls <= 0.05 * len(steps):
+    # But noisy new counts cannot rise for months on end.
+    is_lasting = len(values) >= 60 and (np.diff(steps) < -2).mean() >= 0.1
+    is_levelling = len(values) >= 2 * _LEAST_EVIDENCE and has_slowed and np.ptp(steps) > 0
+    if (is_lasting or is_levelling) and not falls_often:
         return CUMULATIVE
     raise _ambiguous(name, "keeps rising, as running totals do, but so may new counts")
 

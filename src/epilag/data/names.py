@@ -1,6 +1,6 @@
 """What the name of a column says about it."""
 
-from epilag.data.dates import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS
+from epilag.data.date_shapes import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS
 from epilag.data.words import key, vocabulary, words
 
 DATE_WORDS = vocabulary(

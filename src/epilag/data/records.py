@@ -10,7 +10,7 @@ from itertools import chain, islice
 from epilag.data import names
 from epilag.data.columns import Column, TimeColumns, choose_time, count_candidates, is_line_list
 from epilag.data.countries import same_place, unknown_place
-from epilag.data.dates import resolution
+from epilag.data.date_shapes import resolution
 from epilag.data.delimited import Row
 from epilag.data.limits import MAX_WIDE_CELLS
 from epilag.data.numbers import looks_like_number
@@ -69,7 +69,7 @@ def long_records(table: Table, rows: Iterator[Row], options: ReadOptions, by_nam
     counted = (
         f"Counts are from {quoted(records.count_name)}"
         if records.count_name
-        else "Each row is one case"
+        else "Cases are counted by row"
     )
     records.notes.insert(0, f"{counted}, and times from {quoted(time.name)}.")
     return records

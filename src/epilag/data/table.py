@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 
-from epilag.data.dates import looks_like_date, resolution
+from epilag.data.date_shapes import looks_like_date, resolution
 from epilag.data.delimited import Row
 from epilag.data.names import is_time_name, mentions_count
 from epilag.data.numbers import looks_like_number
@@ -60,7 +60,9 @@ def find_table(sheets: Sheets) -> tuple[str, Table]:
 def _table(sheet: Iterator[Row]) -> Table | None:
     rows = (row for row in sheet if any(map(str.strip, row[1])))
     opening = [(line, [c.strip() for c in cells]) for line, cells in islice(rows, _OPENING_ROWS)]
-    first = _first_data_row(opening)
+    if opening and opening[0][1] == ["", "0"]:  # how pandas heads a series with no name
+        opening[0][1][1] = "value"
+    first = _first_data_row(opening, after=_named_header(opening))
     for index, (line, cells) in enumerate(opening[: _OPENING_ROWS if first is None else first + 1]):
         below = opening[index + 1 :]
         if below and (periods := _period_columns(cells, below[0][1])):
@@ -95,11 +97,26 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[: max((n + 1 for n, cell in enumerate(cells) if cell.strip()), default=0)]
 
 
-def _first_data_row(rows: list[Row]) -> int | None:
+def _named_header(rows: list[Row]) -> int:
+    """The first row that names a column of times right above its values, or else -1."""
+    dated = 0
+    for index, (_, cells) in enumerate(rows[:-1]):
+        below = [row for _, row in rows[index + 1 : index + 3]]
+        named = [n for n, cell in enumerate(cells[:200]) if is_time_name(cell)]
+        if any(map(looks_like_date, cells)):
+            dated += 1
+            if dated == _RUN:
+                break  # the data have begun
+        elif any(all(n < len(row) and _is_value(row[n]) for row in below) for n in named):
+            return index
+    return -1
+
+
+def _first_data_row(rows: list[Row], after: int) -> int | None:
     """The first of a run of rows that have values in one column, or else of the longest run."""
     runs: dict[int, int] = {}
     longest, first = 0, None
-    for index, (_, cells) in enumerate(rows):
+    for index, (_, cells) in islice(enumerate(rows), after + 1, None):
         valued = (
             [] if _is_comment(cells) else [n for n, c in enumerate(cells[:200]) if _is_value(c)]
         )
@@ -134,7 +151,6 @@ def _is_header(cells: list[str], width: int) -> bool:
     is_wordy = 2 * sum(map(_is_value, filled)) < len(filled) or (
         any(map(is_time_name, filled)) and not any(map(looks_like_date, filled))
     )
-    is_wordy |= cells == ["", "0"]  # how pandas heads a series with no name
     return is_wordy and not is_title and not re.match(r"sep=", cells[0])
 
 

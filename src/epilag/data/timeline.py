@@ -6,7 +6,7 @@ import numpy as np
 
 from epilag.arrays import Bools, Floats, Ints
 from epilag.data import names
-from epilag.data.dates import WEEK_WORDS
+from epilag.data.date_shapes import WEEK_WORDS
 from epilag.data.intervals import amount, join
 from epilag.data.options import ReadOptions
 from epilag.data.series import Change, Series

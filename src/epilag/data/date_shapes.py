@@ -1,0 +1,86 @@
+"""What one cell says about time, judged without the rest of its column."""
+
+import re
+import unicodedata
+
+from epilag.data.words import vocabulary, words
+
+WEEK_WORDS = vocabulary(
+    "week weeks wk isoweek epiweek yearweek mmwrweek weeknumber semana semaine settimana woche "
+    "kalenderwoche meldewoche kw"
+)
+MONTH_WORDS = vocabulary("month mes mois mese monat")
+YEAR_WORDS = vocabulary("year yr isoyear epiyear ano annee anno jahr meldejahr")
+
+# English, Spanish, Portuguese, French, Italian, German and Dutch, without accents.
+_MONTH_NAMES = """
+january enero janeiro janvier gennaio januar januari
+february febrero fevereiro fevrier febbraio februar februari
+march marzo marco mars marz maerz mrz maart mrt
+april abril avril aprile
+may mayo maio mai maggio mei
+june junio junho juin giugno juni
+july julio julho juillet luglio juli
+august agosto aout augustus
+september septiembre setembro septembre settembre
+october octubre outubro octobre ottobre oktober
+november noviembre novembro novembre
+december diciembre dezembro decembre dicembre dezember
+"""
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES.strip().splitlines(), 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLERS = vocabulary(
+    "st nd rd th er de of the x 年 月 日 monday tuesday wednesday thursday friday saturday sunday "
+    "mon tue tues wed thu thur thurs fri sat sun"
+)
+_WEEK_MARKS = WEEK_WORDS | {"w", "ew", "cw"}
+_TIME = re.compile(
+    r"(?:t|,? +|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
+    r" ?(?:z|utc|gmt)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
+)
+
+
+def split_date(text: str) -> tuple[str, list[str]]:
+    """The shape of a date (n number, m month name, w week mark, d day mark) and its numbers."""
+    plain = _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower())
+    if re.fullmatch(r"-?\d+(?:[.,]0*)?|\d{5}[.,]\d+", plain):
+        return "n", [re.split(r"[.,]", plain)[0]]
+    if re.fullmatch(r"\d(?:\.\d+)?e\+?\d\d?", plain) and float(plain).is_integer():
+        return "n", [str(int(float(plain)))]
+    if re.fullmatch(r"\d{1,3}(?:[, ]\d{3})+", plain):
+        return "n", [re.sub(r"\D", "", plain)]
+    shape, numbers = "", []
+    for part in re.findall(r"\d+|[^\d ]+", " ".join(words(plain))):
+        if part.isdecimal():
+            shape += "n"
+            numbers.append(part)
+        elif part in _MONTHS:
+            shape += "m"
+            numbers.append(str(_MONTHS[part]))
+        elif part not in _FILLERS:
+            shape += "w" if part in _WEEK_MARKS else "d" if part in ("day", "d") else "?"
+    return shape, numbers
+
+
+def resolution(text: str) -> str | None:
+    """What a cell names, judged alone: a 'day', a 'period' (week or month), a 'number', or None."""
+    if len(text) > 60:
+        return None
+    shape, numbers = split_date(text)
+    sizes = [len(number) for number in numbers]
+    if shape in ("nnn", "nmn", "mnn") and sizes[1] <= 2 and 3 not in sizes:
+        return "day"
+    if shape in ("nwn", "wnn", "nwnn", "wn", "dn", "mn", "nm"):
+        return "period"
+    if shape == "nn" and re.fullmatch(r"\d{4}[-/ _]\d\d?|\d\d?[-/]\d{4}", text.strip()):
+        return "period"
+    return "number" if shape == "n" else None
+
+
+def looks_like_date(text: str) -> bool:
+    return resolution(text) in ("day", "period")
