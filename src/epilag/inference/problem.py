@@ -28,7 +28,7 @@ class Problem:
     epidemic: Epidemic
     options: FitOptions
     notes: tuple[str, ...] = ()
-    # For each second difference of the spline, its sd over the volatility: above one at sharp turns.
+    # The sd of each second difference of the spline over the volatility: above one at sharp turns.
     slack: Floats | float = 1.0
 
     @cached_property

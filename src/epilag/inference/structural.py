@@ -21,9 +21,9 @@ from epilag.models.model import Model
 from epilag.models.values import check_name
 
 SEED = 20200226
-# A singular value counts if it is above the floor, and this close at both resolutions.
+# A singular value counts if it is above the floor, and within this factor at both resolutions.
 FLOOR = 1e-7
-AGREEMENT = 0.1
+AGREEMENT = 5
 METHOD = (
     "Rank of the sensitivities of the observables to the logarithms of the parameters, at seeded "
     "random points and at two numerical resolutions. The answer is local and holds for almost all "
@@ -71,7 +71,7 @@ class RankTest:
             fine, coarse = (self.sensitivities.unexplained(s, rows) for s in solutions)
             _, values, directions = np.linalg.svd(fine, full_matrices=False)
             again = np.linalg.svd(coarse, compute_uv=False)
-            real = (values > FLOOR) & (np.abs(again - values) < AGREEMENT * values)
+            real = (values > FLOOR) & (again < AGREEMENT * values) & (values < AGREEMENT * again)
             rank = int(np.logical_and.accumulate(real).sum())
             if best is None or rank > best.rank:
                 best = Spectrum(point, values, directions[:rank], directions[rank:])
