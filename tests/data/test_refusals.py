@@ -74,6 +74,7 @@ def test_exponential_growth_may_be_either_kind(read):
         ("start,end,cases\n2020-03-01,2020-03-08,5\n2020-03-08,2020-03-15,9\n", "overlap"),
         ("week,cases\n51,4\n52,9\n1,7\n2,3\n", "new year"),
         ("week,cases\n2021-W52,4\n2021-W53,9\n", "'2021-W53' is not an ISO week"),
+        ("month,day,cases\n3,30,4\n3,31,9\n4,1,7\n", "no year"),
         ("cases\n4\n9\n11\n", "--date-column"),
         ("day,cases\n1,4\n2,-9\n", "less than nothing"),
     ],
@@ -131,3 +132,8 @@ def test_running_totals_with_corrections_and_a_late_wave_are_recognised(read):
     ]
     content = table("day,cases", pairs=enumerate(accumulate(counts)))
     assert read(content).reports.raw.count.tolist() == counts
+
+
+def test_new_counts_are_not_taken_for_running_totals(read):
+    with pytest.raises(EpilagError, match="falls 19 times"):
+        read(table("day,cases", pairs=enumerate([5, 9] * 20)), cumulative=True)

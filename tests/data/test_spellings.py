@@ -49,6 +49,7 @@ SAME = {
     "offsets": table(row="{d}T23:30:00-05:00,{c}"),
     "serials": table(pairs=list(enumerate(COUNTS, 43891))),
     "three columns": table("year,month,day,cases", "{d.year},{d.month},{d.day},{c}"),
+    "three columns of floats": table("year,month,day,cases", "2020.0,3.0,{n}.0,{c}"),
     "no header": table(""),
     "no header, a title": table("Cases in the north"),
     "comment header": table("# date,cases"),

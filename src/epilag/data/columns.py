@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from epilag.data import names
-from epilag.data.date_shapes import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, resolution
+from epilag.data.date_shapes import MONTH_WORDS, WEEK_WORDS, YEAR_WORDS, plain_part, resolution
 from epilag.data.names import has
 from epilag.data.numbers import looks_like_number
 from epilag.data.words import is_blank, key, listed
@@ -113,10 +113,13 @@ def _completed(column: Column, columns: list[Column]) -> TimeColumns:
         )
 
     year, month = partner(YEAR_WORDS), partner(MONTH_WORDS)
-    is_short = all(len(cell) <= 3 or cell.isalpha() for cell in column.cells[:3])
+    is_short = all(len(plain_part(cell)) <= 3 or cell.isalpha() for cell in column.cells[:3])
     if year and is_short and has(column.name, WEEK_WORDS, MONTH_WORDS):
         return TimeColumns((year, column))
-    if year and month and is_short and all(int(c) <= 31 for c in column.cells if c.isdecimal()):
+    is_of_month = is_short and has(column.name, names.DAY_WORDS, names.DATE_WORDS)
+    if month and is_of_month and all(int(c) <= 31 for c in column.cells if c.isdecimal()):
+        if year is None:
+            raise EpilagError("The days and months have no year: add a column 'year'.")
         return TimeColumns((year, month, column))
     if has(column.name, names.START_WORDS) and (end := partner(names.END_WORDS)):
         return TimeColumns((column,), end)

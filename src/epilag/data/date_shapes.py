@@ -67,6 +67,12 @@ def split_date(text: str) -> tuple[str, list[str]]:
     return shape, numbers
 
 
+def plain_part(text: str) -> str:
+    """A year, month, week or day from a column of its own: 2020.0 is 2020."""
+    shape, numbers = split_date(text)
+    return numbers[0] if shape == "n" else text.strip()
+
+
 def resolution(text: str) -> str | None:
     """What a cell names, judged alone: a 'day', a 'period' (week or month), a 'number', or None."""
     if len(text) > 60:

@@ -17,6 +17,13 @@ def kind_of_counts(values: Floats, name: str | None, options: ReadOptions) -> st
     if name is None:
         return NEW
     if options.cumulative:
+        # Such as a JHU file that has been turned into new counts, but has kept its layout.
+        steps = np.diff(values[values > 0])
+        if (falls := (steps < 0).sum()) > max(0.5 * (steps > 0).sum(), _LEAST_EVIDENCE):
+            raise EpilagError(
+                f"{quoted(name)} should hold running totals, but falls {falls} times. "
+                "Give --no-cumulative."
+            )
         return CUMULATIVE
     is_named_new = has(name, names.NEW_WORDS) and not has(name, names.CUMULATIVE_WORDS)
     is_stock = options.measure == "quarantined" or has(name, names.MEASURE_WORDS["quarantined"])

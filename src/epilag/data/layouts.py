@@ -19,7 +19,7 @@ class Layout:
     repeated: str | None = None
 
 
-JHU = Layout("JHU CSSE", vocabulary("provincestate countryregion lat long"), repeated="sum")
+JHU = Layout("JHU CSSE", vocabulary("provincestate countryregion"), repeated="sum")
 _LONG_LAYOUTS = (
     Layout(
         "WHO",
@@ -79,7 +79,6 @@ def with_defaults(options: ReadOptions, layout: Layout) -> ReadOptions:
     return replace(
         options,
         date_column=options.date_column or layout.date_column,
-        date_order=options.date_order or ("mdy" if layout is JHU else None),
         count_column=column,
         gaps=options.gaps or layout.gaps,
         repeated=options.repeated or layout.repeated,

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from epilag.data import names
 from epilag.data.columns import Column, TimeColumns, choose_time, count_candidates, is_line_list
 from epilag.data.countries import same_place, unknown_place
-from epilag.data.date_shapes import resolution
+from epilag.data.date_shapes import plain_part, resolution
 from epilag.data.delimited import Row
 from epilag.data.limits import MAX_WIDE_CELLS
 from epilag.data.numbers import looks_like_number
@@ -120,7 +120,10 @@ def _collect(
     is_time: dict[str, bool] = {}
     skipped: Counter[str] = Counter()
     for line, cells in rows:
-        text = " ".join([cells[position].strip() for position in parts])
+        if len(parts) == 1:
+            text = cells[parts[0]].strip()
+        else:
+            text = " ".join(plain_part(cells[position]) for position in parts)
         values = [cells[column.position] for column in counts] or ["1"]
         if text not in is_time:
             is_time[text] = resolution(text) is not None
@@ -146,7 +149,7 @@ def _other_row(time: str, cells: list[str], values: list[str] | None) -> str | N
         return None if any(map(looks_like_number, values)) and not is_source else "of text"
     if is_blank(time):
         return "of cases with no date"
-    is_note = len(filled) == 1 and sum(map(str.isalpha, time)) > sum(map(str.isdigit, time))
+    is_note = len(filled) == 1 and sum(map(str.isalpha, time)) >= sum(map(str.isdigit, time))
     return "of text" if is_note or names.is_time_name(time) else None
 
 
