@@ -102,13 +102,15 @@ def bifurcation_diagram(family: Family, span: Span, hopf: list[HopfPoint]) -> Bi
 def nudged(point: Equilibrium, share: float) -> dict[str, float]:
     """A constant history on the way from an equilibrium to the model's initial state.
 
-    Unlike an arbitrary push, this keeps the conserved quantities.
+    Unlike an arbitrary push, this keeps the conserved quantities. No compartment that holds anyone
+    changes by more than `share`.
     """
     system = point.system
     towards = system.initial(point.values) - point.state
     if not len(point.laws) and np.allclose(towards, 0, atol=1e-6 * point.state.max()):
         towards = point.state + (not point.state.any())
-    state = point.state + share * towards
+    held = point.state > 0
+    state = point.state + share * towards / np.abs(towards[held] / point.state[held]).max(initial=1)
     return dict(zip(system.model.compartments, state.tolist(), strict=True))
 
 
@@ -119,7 +121,7 @@ def settled_cycle(family: Family, point: Equilibrium) -> tuple[Floats, Floats] |
     until = min(max(30 * period, 20 / root.real), 400 * period)
     try:
         path = simulate(
-            family.model, family.given, until, period / 60, None, 1e-3, nudged(point, 0.02)
+            family.model, family.given, until, period / 60, None, 1e-3, nudged(point, 0.05)
         )
     except EpilagError:
         return None
@@ -142,7 +144,7 @@ def phase_portrait(family: Family, until: float | None = None) -> Portrait:
     points = find_equilibria(family.system, family.values())
     until = until or _settling_time(points)
     paths, failures = [], []
-    starts = [nudged(point, 0.1) for point in points if point.endemic]
+    starts = [nudged(point, 0.2) for point in points if point.endemic]
     for history in [None, *starts]:
         try:
             paths.append(

@@ -4,12 +4,12 @@ from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, to_rgba
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from scipy.interpolate import RegularGridInterpolator
 
-from epilag.dynamics.diagrams import REGIONS, Bifurcations, Chart, Portrait
+from epilag.dynamics.diagrams import REGIONS, STABLE, UNSTABLE, Bifurcations, Chart, Portrait
 from epilag.models.model import Model
 from epilag.report import style
 from epilag.report.style import new_figure, plain
@@ -36,25 +36,36 @@ def _legend_once(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     unique = dict(zip(labels, handles, strict=True))
     if unique:
-        figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=3)
+        figure.legend(
+            unique.values(),
+            unique.keys(),
+            loc="outside lower center",
+            ncols=len(unique) if len(unique) < 5 else 3,
+        )
 
 
 def chart_figure(model: Model, chart: Chart, title: str = "") -> Figure:
     figure, (axes,) = new_figure(size=(6.4, 4.8))
-    colours = ListedColormap(REGION_COLOURS)
-    axes.pcolormesh(
-        chart.x, chart.y, chart.region, cmap=colours, vmin=-0.5, vmax=3.5, rasterized=True
+    # The growth rate is smooth, so it places the border between the points of the grid.
+    growth = RegularGridInterpolator((chart.y, chart.x), chart.growth)
+    rows, columns = (np.linspace(0, len(axis) - 1, 600) for axis in (chart.y, chart.x))
+    y, x = (np.linspace(axis[0], axis[-1], 600) for axis in (chart.y, chart.x))
+    region = chart.region[np.ix_(rows.round().astype(int), columns.round().astype(int))]
+    fine = growth((y[:, None], x))
+    region[(region == STABLE) & (fine > 0)] = UNSTABLE
+    region[(region == UNSTABLE) & (fine < 0)] = STABLE
+    axes.imshow(
+        np.array(REGION_COLOURS)[region],
+        origin="lower",
+        extent=(x[0], x[-1], y[0], y[-1]),
+        aspect="auto",
     )
     keys = [Patch(color=REGION_COLOURS[i], label=REGIONS[i]) for i in np.unique(chart.region)]
-    lines = []
-    if (chart.growth > 0).any() and (chart.growth < 0).any():
-        axes.contour(chart.x, chart.y, chart.growth, [0], colors=style.BLACK, linewidths=1)
-        lines.append(Line2D([], [], color=style.BLACK, linewidth=1, label="a root on the axis"))
     axes.grid(False)
     axes.set(xlim=chart.x[[0, -1]], xlabel=parameter_label(model, chart.across.name))
     axes.set(ylim=chart.y[[0, -1]], ylabel=parameter_label(model, chart.up.name))
     axes.set_title(plain(title or f"{model.name}: stability of the endemic state"))
-    figure.legend(handles=[*keys, *lines], loc="outside lower center", ncols=3)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
     return figure
 
 
@@ -93,26 +104,34 @@ def bifurcation_figure(model: Model, diagram: Bifurcations, shown: str, title: s
 
 
 def portrait_figure(model: Model, portrait: Portrait, plane: tuple[str, str]) -> Figure:
-    """The paths in a plane, beside the time course of its second compartment."""
+    """The paths in a plane, beside the time course of its second compartment.
+
+    A compartment that is named twice is drawn against its own rate of change.
+    """
     figure, (phase, course) = new_figure(1, 2, size=(9, 4.2))
     across, up = plane
     for path, colour in zip(portrait.paths, style.COLOURS * len(portrait.paths), strict=False):
-        phase.plot(path[across], path[up], color=colour, linewidth=0.9)
-        phase.plot(path[across][0], path[up][0], "x", color=style.GREY, label="start")
+        x = path[across] if across != up else np.gradient(path[up], path.times)
+        phase.plot(x, path[up], color=colour, linewidth=0.9)
+        phase.plot(x[0], path[up][0], "x", color=style.GREY, label="start")
         course.plot(path.times, path[up], color=colour, linewidth=0.9)
     rows = [list(model.compartments).index(name) for name in plane]
     for point in portrait.equilibria:
         phase.plot(
-            *point.state[rows],
+            point.state[rows[0]] if across != up else 0,
+            point.state[rows[1]],
             "o",
+            clip_on=False,
             color=style.BLACK,
             markerfacecolor=style.BLACK if point.stable else "white",
             label="stable equilibrium" if point.stable else "unstable equilibrium",
         )
-    _fit_scale(phase, "x", portrait, across, rows[0])
+    if across != up:
+        _fit_scale(phase, "x", portrait, across, rows[0])
     for axes in (phase, course):
         _fit_scale(axes, "y", portrait, up, rows[1])
-    phase.set(xlabel=compartment_label(model, across), ylabel=compartment_label(model, up))
+    label = compartment_label(model, across) if across != up else plain(f"rate of change of {up}")
+    phase.set(xlabel=label, ylabel=compartment_label(model, up))
     course.set(xlabel=f"time ({model.time_unit}s)", ylabel=compartment_label(model, up))
     figure.suptitle(plain(f"{model.name}: phase portrait"))
     _legend_once(figure, phase)
@@ -124,6 +143,6 @@ def _fit_scale(axes: Axes, axis: str, portrait: Portrait, name: str, row: int) -
     levels = [p.state[row] for p in portrait.equilibria if p.endemic and p.state[row] > 0]
     peak = max((path[name].max() for path in portrait.paths), default=0)
     if levels and peak > 30 * min(levels):
-        scale = axes.set_xscale if axis == "x" else axes.set_yscale
-        scale("symlog", linthresh=10 ** np.floor(np.log10(min(levels)) - 1))
-        axes.set(**{f"{axis}lim": (0, 2 * peak)})
+        decades = 10 ** np.arange(np.floor(np.log10(min(levels))) - 1, np.log10(2 * peak))
+        (axes.set_xscale if axis == "x" else axes.set_yscale)("symlog", linthresh=decades[0])
+        axes.set(**{f"{axis}ticks": [0, *decades], f"{axis}lim": (0, 2 * peak)})
