@@ -44,7 +44,7 @@ def intervals(results: Results) -> Sheet | None:
         entries |= mark_truth(axes, results, str(name), scale)
         labels = [METHOD_NAMES[method] for method in methods] if index % columns == 0 else []
         set_ticks(axes.yaxis, range(len(labels)), labels, len(methods) - 0.4, -0.6)
-        scale.mark(axes.xaxis, 3)
+        scale.mark(axes.xaxis, 4)
         label_x(axes, shorten(title(results, str(name)), 30))
         _without_left_edge(axes)
     sheet.legend(entries)
@@ -55,9 +55,9 @@ def fisher(results: Results) -> Sheet | None:
     report = results.identifiability
     if not report["n_free"]:
         return None
-    margins = Margins(1.15, 0.15, 0.3, 0.75 if report["n_free"] > 4 else 0.5)
+    margins = Margins(1.3, 0.1, 0.3, 0.75 if report["n_free"] > 4 else 0.5)
     sheet = Sheet(2, max(0.24 * report["n_free"], 1.1), 2, margins, strip=0)
-    _spectrum(sheet.panel(0, "Information in the data alone"), report)
+    _spectrum(sheet.panel(0, "Information in the data"), report)
     _correlations(sheet.panel(1, "Correlations, with the priors"), report)
     return sheet
 
@@ -66,7 +66,7 @@ def predictive_checks(results: Results) -> Sheet | None:
     checks = (results.summary["mcmc"] or {}).get("predictive_checks")
     if not checks:
         return None
-    sheet = Sheet(1, 0.36 * len(checks), margins=Margins(2.3, 1.5, 0.02, 0.08))
+    sheet = Sheet(1, 0.4 * len(checks), margins=Margins(2.4, 1.65, 0.02, 0.08))
     axes, labels = sheet.panel(), []
     for row, check in enumerate(checks):
         values = [check[key] for key in ("lower", "median", "upper", "observed")]
@@ -79,9 +79,14 @@ def predictive_checks(results: Results) -> Sheet | None:
         }
         span = f"{significant(values[0])} to {significant(values[2])}"
         axes.text(
-            np.clip((lower + upper) / 2, 0.12, 0.88), row + 0.2, span, size=7, ha="center", va="top"
+            np.clip((lower + upper) / 2, 0.12, 0.88),
+            row + 0.22,
+            span,
+            size=7,
+            ha="center",
+            va="top",
         )
-        found = f"{significant(values[3])},  p = {check['p_value']:.3f}"
+        found = f"{significant(values[3])},  {_p_value(check['p_value'])}"
         axes.text(1.06, row, found, size=8.5, va="center")
         owner = f" ({shorten(check['series'], 12)})" if len(results.series) > 1 else ""
         labels.append(check["statistic"] + owner)
@@ -91,6 +96,10 @@ def predictive_checks(results: Results) -> Sheet | None:
     _without_left_edge(axes)
     sheet.legend(entries)
     return sheet
+
+
+def _p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
 
 
 def _interval(axes: Axes, row: int, scale: Scale, limits: Any, colour: str, style: str) -> None:
@@ -118,8 +127,9 @@ def _spectrum(axes: Axes, report: dict[str, Any]) -> None:
     for vector in np.square(report["eigenvectors"]):
         order = np.argsort(-vector, kind="stable")
         held = max(int(np.sum(vector >= NAMING_SHARE)), 1)
-        labels.append(shorten(", ".join(names[order[:held]]), 16))
+        labels.append(shorten(", ".join(names[order[:held]]), 17))
     set_ticks(axes.yaxis, rows, labels, len(rows) - 0.5, -0.5)
+    axes.tick_params(axis="y", labelsize=7.5)
     number_axis(axes.xaxis, floor - 0.3, max(places.max(), 2) + 0.4, 3, log=True)
     label_x(axes, "Eigenvalue (log scale)")
     _without_left_edge(axes)

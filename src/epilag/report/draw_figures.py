@@ -53,7 +53,7 @@ def traces(results: Results) -> Sheet | None:
     if not draws:
         return None
     columns = 2 if len(draws) <= 4 else 3
-    sheet = Sheet(len(draws), 0.9, columns, Margins(0.68, 0.12, 0.28, 0.45))
+    sheet = Sheet(len(draws), 0.9, columns, Margins(0.72, 0.12, 0.28, 0.45))
     for index, (name, values) in enumerate(draws.items()):
         axes, scale = sheet.panel(index, title(results, name)), Scale.around(values)
         ensembles, states, _ = values.shape
@@ -81,12 +81,12 @@ def pairs(results: Results) -> Sheet | None:
     points = {name: scales[name].place(_thinned(values)) for name, values in draws.items()}
     indent, gap = 0.85, 0.06
     height = min((WIDTH - indent) / side, 1.6) - 2 * gap
-    sheet = Sheet(side**2, height, side, Margins(gap, gap, gap, gap), 0.05, indent, foot=0.85)
+    sheet = Sheet(side**2, height, side, Margins(gap, gap, gap, gap), 0.05, indent, foot=0.88)
     size = 9 if side <= 4 else 7
     for row, y in enumerate(names[1:]):
         for column, x in enumerate(names[: row + 1]):
             axes = sheet.panel(row * side + column)
-            axes.plot(points[x], points[y], "o", ms=1.8, mew=0, color=BLUE, alpha=0.4)
+            axes.plot(points[x], points[y], "o", ms=min(8 / side, 2), mew=0, color=BLUE, alpha=0.4)
             axes.set(xticks=[], yticks=[])
             axes.set(xlim=(scales[x].low, scales[x].high), ylim=(scales[y].low, scales[y].high))
             axes.tick_params(labelsize=size - 1)
@@ -154,7 +154,7 @@ def _distributions(
         truth |= mark_truth(axes, results, name, scale)
         axes.set(yticks=[], ylim=(0, 1.05 * np.max(heights) or 1))
         axes.spines["left"].set_visible(False)
-        scale.mark(axes.xaxis, 3)
+        scale.mark(axes.xaxis, 4)
         label_x(axes, shorten(title(results, name), 30))
         if index % columns == 0:
             label_y(axes, "Density", 0.14)

@@ -18,7 +18,6 @@ LATEX = {
     # After \\ these would be read as its options.
     "[": "{[}",
     "*": "{*}",
-    "–": "--",
     "−": "$-$",
     "∞": r"$\infty$",
     "×": r"$\times$",
@@ -39,9 +38,7 @@ GREEK = dict(
 )
 # Those that pdfLaTeX can set in its default fonts.
 ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327")
-FROM_SUPERSCRIPTS = {
-    ord(raised): chr(plain) for plain in SUPERSCRIPTS for raised in [chr(SUPERSCRIPTS[plain])]
-}
+FROM_SUPERSCRIPTS = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
 
 
 def markdown(text: str) -> str:
@@ -50,25 +47,22 @@ def markdown(text: str) -> str:
 
 def latex(text: str) -> str:
     parts = re.split(r"×10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)", " ".join(text.split()))
-    escaped = "".join(
+    return "".join(
         rf"${{\times}}10^{{{part.translate(FROM_SUPERSCRIPTS)}}}$"
         if index % 2
-        else "".join(map(_latex_character, part.replace("--", "-\0-")))
+        else "".join(map(_latex_character, part)).replace("--", "-{}-")
         for index, part in enumerate(parts)
     )
-    return escaped
 
 
 def _latex_character(character: str) -> str:
-    if character == "\0":
-        return "{}"
     if character in LATEX:
         return LATEX[character]
     if character in GREEK:
         return f"$\\{GREEK[character]}$"
     base, *marks = unicodedata.normalize("NFD", character)
     is_accented = base.isascii() and len(marks) == 1 and marks[0] in ACCENTS
-    if " " <= character <= "~" or character in "ßæÆøØłŁ‘’“”—" or (is_accented and character < "ƀ"):
+    if " " <= character <= "~" or character in "ßæÆøØłŁ‘’“”–—" or (is_accented and character < "ƀ"):
         return character
     code = f"{{[}}U+{ord(character):04X}]"
     # XeLaTeX and LuaLaTeX take any letter, where pdfLaTeX would stop.

@@ -9,6 +9,8 @@ from epilag.report.style import GREY, INK, save, styled
 SETTINGS = {
     # Names hold what users put in them, dollar signs included.
     "text.parse_math": False,
+    # Cutting a TrueType font down for each PDF would take as long as all the rest.
+    "pdf.fonttype": 3,
     "axes.grid": False,
     "axes.edgecolor": GREY,
     "axes.titlesize": 9.5,

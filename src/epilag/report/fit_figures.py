@@ -48,8 +48,8 @@ def residuals(results: Results) -> Sheet:
         band(axes, np.array([-1e6, 1e6]), np.full(2, -2), np.full(2, 2), alpha=0.18)
         axes.axhline(0, color=BLUE, linewidth=0.8)
         dots(axes, (series.start + series.end) / 2, values)
-        number_axis(axes.yaxis, -reach, reach)
-        label_y(axes, "Pearson residual (SD)")
+        number_axis(axes.yaxis, -reach, reach, 5)
+        label_y(axes, "Residual (SD)")
         data_axis(axes, results)
     return sheet
 
@@ -100,11 +100,15 @@ def dots(axes: Axes, x: Any, y: Any) -> Any:
     return axes.plot(x, y, "o", color=INK, alpha=0.6, markersize=size, markeredgewidth=0)[0]
 
 
-def count_axis(axes: Axes, results: Results, name: str, top: float, per: str = "day") -> None:
+def count_axis(axes: Axes, results: Results, name: str, top: float) -> None:
     number_axis(axes.yaxis, -0.015 * top, 1.04 * top or 1)
     axes.grid(axis="y")
+    label_y(axes, count_label(results, name))
+
+
+def count_label(results: Results, name: str, per: str = "day") -> str:
     title = name[:1].upper() + name[1:]
-    label_y(axes, f"{title} (people)" if results.series[name].level else f"{title} per {per}")
+    return f"{title} (people)" if results.series[name].level else f"{title} per {per}"
 
 
 def data_axis(axes: Axes, results: Results) -> None:

@@ -9,13 +9,14 @@ import numpy as np
 from epilag.report.estimates import with_unit
 from epilag.report.results import Results
 from epilag.report.rounding import MISSING, at_place, percent, rounded, significant
+from epilag.report.trust import in_words
 
 OUTCOMES = {
     "total": "Total",
     "averted": "Averted",
     "averted_percent": "Averted, %",
     "averted_by_data_end": "Averted by the end of the data",
-    "peak_size": "Peak, per day",
+    "peak_size": "Daily peak",
     "peak_date": "Day of the peak",
     "peak_shift_days": "Delay of the peak, days",
 }
@@ -89,24 +90,22 @@ def comparison(results: Results) -> Grid:
     return _without_empty_columns(Grid(header, rows, caption))
 
 
-def scenarios(results: Results) -> list[Grid]:
-    table, grids = results.table("scenarios.csv"), []
+def scenarios(results: Results) -> dict[str, Grid]:
+    """By name."""
+    table, grids = results.table("scenarios.csv"), {}
     for name, scenario in results.record("work/scenarios.json").get("scenarios", {}).items():
         own = table[table["scenario"] == name].to_dict("records")
-        rows = [[_outcome(row["quantity"]), *_spread(results, row), row["note"]] for row in own]
+        rows = [[_outcome(row["quantity"]), *_spread(results, row), _own_note(row)] for row in own]
         until = "" if scenario["until"] is None else f" until {results.when(scenario['until'])}"
+        last = max((row["end"] for row in own), key=results.main.day)
         caption = (
-            f"{name}: {scenario['description']} from {results.when(scenario['from'])}{until}. "
-            f"Expected reports, {results.span(own[0]['start'], max((r['end'] for r in own), key=results.main.day))}."
+            f"{scenario['description']} from {results.when(scenario['from'])}{until}. "
+            f"Expected reports are counted from {results.span(own[0]['start'], last)}."
         )
-        # What the whole scenario rests on is said once.
-        reliance = [f"{on['parameter']} ({on['status']})" for on in scenario["rests_on"]]
-        if reliance:
-            caption += f" It rests on what the data did not determine: {', '.join(reliance)}."
-        for row in rows:
-            row[-1] = "; ".join(n for n in row[-1].split("; ") if not n.startswith("rests on"))
+        if reliance := [f"{on['parameter']} ({on['status']})" for on in scenario["rests_on"]]:
+            caption += f" This rests on {in_words(reliance)}, which the data did not determine."
         header = ["Outcome", "Median", f"{results.level} interval", "Note"]
-        grids.append(_without_empty_columns(Grid(header, rows, caption)))
+        grids[name] = _without_empty_columns(Grid(header, rows, caption))
     return grids
 
 
@@ -157,7 +156,12 @@ def _fixed(value: float | None, decimals: int) -> str:
 
 def _outcome(quantity: str) -> str:
     own = quantity.removeprefix("baseline_")
-    return OUTCOMES.get(own, own.replace("_", " ")) + ", without the change" * (own != quantity)
+    return OUTCOMES.get(own, own.replace("_", " ")) + " at baseline" * (own != quantity)
+
+
+def _own_note(row: Mapping[Any, Any]) -> str:
+    """What the whole scenario rests on is said once, in the caption."""
+    return "; ".join(note for note in row["note"].split("; ") if not note.startswith("rests on"))
 
 
 def _spread(results: Results, row: Mapping[Any, Any]) -> list[str]:

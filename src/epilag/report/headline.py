@@ -59,9 +59,10 @@ def quotable(results: Results, trust: Trust) -> str:
     origin = "simulated" if results.is_simulated else "reported"
     total = "" if main.level else f"{main.count.sum():,.0f} "
     others = list(results.series)[1:]
+    mode = "time-varying" if results.is_varying else "constant"
     opening = (
-        f"The {results.model_name} model with {'time-varying' if results.is_varying else 'constant'} "
-        f"transmission, fitted to {total}{origin} {name} ({data_span(results)})"
+        f"The {results.model_name} model with {mode} transmission, "
+        f"fitted to {total}{origin} {name} ({data_span(results)})"
         f"{' and to ' * bool(others)}{in_words(others)},"
     )
     caveat = f"; these figures should not be relied on, because {trust.faults}"
@@ -81,7 +82,7 @@ def _highlight(label: str, shown: Rounded, unit: str, status: str, remark: str) 
 def _reproduction(results: Results, r0: dict) -> str:
     text = f"R0 = {_stated(r0, interval_kind(results, results.leading_method))}"
     if results.is_varying:
-        text += f" over {results.span(*results.summary['fit']['opening_window'])}"
+        text += f" for {results.span(*results.summary['fit']['opening_window'])}"
     if rt := latest_rt(results):
         method = results.summary["leading_method"]
         kind = "" if method == results.leading_method else interval_kind(results, method)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from epilag.report.headline import data_span
 from epilag.report.results import Results
 from epilag.report.rounding import significant
-from epilag.report.trust import counted, in_words
+from epilag.report.trust import in_words
 
 
 def methods(results: Results) -> list[str]:
@@ -16,7 +16,7 @@ def methods(results: Results) -> list[str]:
 
 def _model(results: Results) -> Iterator[str]:
     model, fit, options = results.model, results.summary["fit"], results.options
-    counts = [f"{counted(len(series), 'report')} of {n}" for n, series in results.series.items()]
+    counts = [f"{_counted(len(series), 'report')} of {n}" for n, series in results.series.items()]
     about = "; ".join(model[key] for key in ("title", "source") if model.get(key))
     population = options["population"]
     yield (
@@ -26,12 +26,13 @@ def _model(results: Results) -> Iterator[str]:
         f"{results.summary['provenance']['versions']['epilag']} and seed {options['seed']}."
     )
     if not all(series.level for series in results.series.values()):
-        yield "Each count of events was compared with the model's total over the days that it covers."
+        yield "Each count of events was compared with the model's total over the same days."
     if results.is_varying:
         yield (
             "Transmission varied over time: the logarithm of the flow of infections was a cubic "
             f"spline with knots every {significant(fit['knot_days'], 2)} days and a prior on its "
-            "second differences, whose strength was chosen by marginal likelihood."
+            "second differences, whose strength was chosen by marginal likelihood and loosened at "
+            "any sharp turns."
         )
     else:
         yield "Transmission was constant."
@@ -81,8 +82,8 @@ def _fitting(results: Results) -> Iterator[str]:
         yield f"The {name} had {in_words(traits)}."
         if own["variance_inflation"] > 1:
             yield (
-                "Their residuals were autocorrelated (first-order autoregression plus white noise), "
-                f"so that {significant(own['variance_inflation'], 2)} reports counted as one."
+                "Their residuals were autocorrelated (first-order autoregression plus white "
+                f"noise): {significant(own['variance_inflation'], 2)} reports counted as one."
             )
 
 
@@ -95,17 +96,19 @@ def _intervals(results: Results) -> Iterator[str]:
     }
     if refits := summary["bootstrap"]:
         described["bootstrap"] = (
-            f"a parametric bootstrap ({counted(refits['replicates'], 'refit')} of simulated raw "
+            f"a parametric bootstrap ({_counted(refits['replicates'], 'refit')} of simulated raw "
             f"counts, with any priors drawn again; {refits['failed']:,} failed)"
         )
     if mcmc := summary["mcmc"]:
         described["mcmc"] = (
             f"MCMC on the raw counts (emcee; {mcmc['ensembles']} independent ensembles of "
-            f"{mcmc['walkers']} walkers, {mcmc['steps']:,} steps each; R-hat and effective sample "
-            f"size across ensembles by ArviZ; {'converged' if mcmc['converged'] else 'not converged'})"
+            f"{mcmc['walkers']} walkers, {mcmc['steps']:,} steps each; R-hat and effective "
+            f"sample size across ensembles by ArviZ; {'' if mcmc['converged'] else 'not '}"
+            "converged)"
         )
-    *others, last = (described[method] for method in results.methods)
-    yield f"The {results.level} intervals come from {'; '.join(others)}{'; and ' * bool(others)}{last}."
+    sources = [described[method] for method in results.methods]
+    listed = "; and ".join(filter(None, ["; ".join(sources[:-1]), sources[-1]]))
+    yield f"The {results.level} intervals come from {listed}."
     source = {"fisher": "Fisher information", "bootstrap": "bootstrap", "mcmc": "posterior"}
     yield f"Bands over time are pointwise, from the {source[summary['leading_method']]}."
     yield "Identifiability was judged from the Fisher information for relative changes."
@@ -115,12 +118,12 @@ def _prediction(results: Results) -> Iterator[str]:
     if forecast := results.record("work/forecast.json"):
         drift = ", future changes in transmission" * results.is_varying
         yield (
-            f"The forecast runs {forecast['draws']:,} draws for {counted(forecast['weeks'], 'week')}"
+            f"The forecast runs {forecast['draws']:,} draws for {_counted(forecast['weeks'], 'week')}"
             f", and allows for the uncertainty of the parameters{drift} and reporting noise."
         )
     if origins := results.summary.get("backtest", {}).get("origins"):
         yield (
-            f"For validation the data were cut at {counted(origins, 'origin')}, and each time "
+            f"For validation the data were cut at {_counted(origins, 'origin')}, and each time "
             "cleaned and fitted again. Forecasts 1 to 4 weeks ahead were scored by the weighted "
             "interval score (Bracher et al. 2021) against a baseline that repeats the last week."
         )
@@ -134,3 +137,7 @@ def _prediction(results: Results) -> Iterator[str]:
             f"Each scenario was run on {scenarios['draws']:,} draws, paired with the same draws "
             f"unchanged, until {results.when(scenarios['end'])}."
         )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

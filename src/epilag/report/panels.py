@@ -18,11 +18,12 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from epilag.arrays import Floats
 from epilag.data.series import EPOCH
+from epilag.report.results import MONTHS
 from epilag.report.rounding import SUPERSCRIPTS, significant
-from epilag.report.style import GREY, WIDTH
+from epilag.report.style import INK, WIDTH
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 FIRST_MONDAY = 4
+STAMP_HEIGHT = 0.14
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Sheet:
         count: int,
         height: float,
         columns: int = 1,
-        margins: Margins = Margins(),  # noqa: B008
+        margins: Margins = Margins(),
         strip: float = 0.28,
         indent: float = 0.0,
         foot: float = 0.0,
@@ -83,7 +84,14 @@ class Sheet:
         )
 
     def stamp(self, text: str) -> None:
-        self.figure.text(0.995, 0.02 / self.height, text, ha="right", va="bottom", size=7, c=GREY)
+        """Add a line of small print under the finished panels."""
+        taller = self.height + STAMP_HEIGHT
+        self.figure.set_figheight(taller)
+        for axes in self.figure.axes:
+            x, y, width, height = axes.get_position().bounds
+            y, height = y * self.height + STAMP_HEIGHT, height * self.height
+            axes.set_position((x, y / taller, width, height / taller))
+        self.figure.text(0.99, 0.03 / taller, text, ha="right", va="bottom", size=8, color=INK)
 
 
 def shorten(text: str, length: int) -> str:
@@ -103,13 +111,13 @@ def label_y(axes: Axes, text: str, inches: float = 0.66, size: float = 9) -> Non
     axes.yaxis.set_label_coords(-inches / width, 0.5)
 
 
-def number_axis(axis: Axis, low: float, high: float, ticks: int = 5, log: bool = False) -> None:
+def number_axis(axis: Axis, low: float, high: float, ticks: int = 6, log: bool = False) -> None:
     """With `log`, the limits and whatever is drawn are base-10 logarithms."""
     if not high - low > 1e-9 * max(abs(low), abs(high)):
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
     if log:
         values = _round_powers(low, high, ticks)
-        set_ticks(axis, np.log10(values), _tick_labels(values), low, high)
+        set_ticks(axis, np.log10(values), _power_labels(values), low, high)
     else:
         values = _round_numbers(low, high, ticks)
         set_ticks(axis, values, _tick_labels(values), low, high)
@@ -137,7 +145,8 @@ def _inches(axes: Axes) -> tuple[float, float]:
 
 
 def _round_numbers(low: float, high: float, ticks: int) -> Floats:
-    values = np.array(MaxNLocator(ticks, steps=[1, 2, 5, 10]).tick_values(low, high))
+    locator = MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=2)
+    values = np.array(locator.tick_values(low, high))
     values[np.abs(values) < 1e-9 * (high - low)] = 0
     return values[(values >= low) & (values <= high)]
 
@@ -155,18 +164,20 @@ def _round_powers(low: float, high: float, ticks: int) -> Floats:
 
 
 def _tick_labels(values: Floats) -> list[str]:
-    largest = np.abs(values).max(initial=0)
-    if 1e6 <= largest < 1e10 and np.abs(values[values != 0]).min() >= 1e5:
-        return [f"{significant(value / 1e6, 6)}M" if value else "0" for value in values]
-    labels = [significant(value, 8) for value in values]
-    if largest >= 1e6:
-        return [
-            f"10{str(round(math.log10(value))).translate(SUPERSCRIPTS)}"
-            if value >= 1e4 and math.log10(value).is_integer()
-            else label
-            for value, label in zip(values, labels, strict=True)
-        ]
-    return [label.removeprefix("1×") for label in labels]
+    """Nine characters fit beside a panel."""
+    if 1e7 <= np.abs(values).max(initial=0) < 1e10:
+        return [f"{significant(value / 1e6, 8)}M" if value else "0" for value in values]
+    return [significant(value, 8) for value in values]
+
+
+def _power_labels(values: Floats) -> list[str]:
+    if np.all((values >= 1e-4) & (values < 1e6)):
+        return _tick_labels(values)
+    parts = (f"{value:.2e}".split("e") for value in values)
+    return [
+        f"{float(mantissa):g}×10{str(int(exponent)).translate(SUPERSCRIPTS)}".removeprefix("1×")
+        for mantissa, exponent in parts
+    ]
 
 
 def _calendar(first: int, last: int) -> tuple[list[int], list[str]]:

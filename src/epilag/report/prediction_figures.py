@@ -3,17 +3,20 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from epilag.report.fit_figures import band, count_axis, dots
+from epilag.report.fit_figures import band, count_axis, count_label, dots
 from epilag.report.panels import Margins, Sheet, label_y, number_axis, time_axis
 from epilag.report.results import Results
 from epilag.report.style import BLUE, GREY, INK, ORANGE, VERMILION
 
 # The forecast follows this many days of data, or thrice its own length.
 LEAD_IN_DAYS = 70
-# Where a band runs far above its median, the axis stops at this multiple of all else.
-HEADROOM = 4
+# Where a band runs far above its median, the axis stops at this multiple of the median.
+HEADROOM = 2
 MOST_SCENARIOS = 8
+# A forecast's axis is logarithmic if it must reach this multiple of the latest counts.
+LOG_SPAN = 10
 
 
 def forecast(results: Results) -> Sheet | None:
@@ -30,6 +33,11 @@ def forecast(results: Results) -> Sheet | None:
     if not series.level:
         x = np.column_stack([start - 0.5, end + 0.5]).ravel()
         ahead = ahead.div(end - start + 1, axis=0).iloc[np.repeat(range(len(table)), 2)]
+    top = max(past["observed"].max(), ahead["upper"].max(), 1)
+    is_log = top > LOG_SPAN * max(past["fitted"].iloc[-1], 1)
+    bottom = min(past.min().min(), ahead["lower"].min())
+    if is_log:
+        past, ahead = past.apply(_log), ahead.apply(_log)
     sheet = Sheet(1, 2.3)
     axes, marker = sheet.panel(), "o" if series.level else ""
     sheet.legend(
@@ -41,9 +49,12 @@ def forecast(results: Results) -> Sheet | None:
             f"{results.level} band": band(axes, x, ahead["lower"], ahead["upper"], ORANGE, 0.22),
         }
     )
-    axes.axvline(series.end[-1] + 0.5, color=GREY, linewidth=0.8, linestyle="--")
-    central = max(past["observed"].max(), ahead["upper50"].max(), 1)
-    count_axis(axes, results, name, max(min(ahead["upper"].max(), HEADROOM * central), central))
+    _mark_end_of_data(axes, results)
+    if is_log:
+        _log_axis(axes, bottom, top, 6)
+        label_y(axes, f"{count_label(results, name)} (log scale)")
+    else:
+        count_axis(axes, results, name, top)
     time_axis(axes, first, end[-1], series.dated)
     return sheet
 
@@ -56,7 +67,7 @@ def backtest(results: Results) -> Sheet | None:
     table = table.assign(day=results.days(table["end"]))
     horizons = [horizon for horizon in (1, 2, 4) if horizon in set(table["horizon"])]
     sheet = Sheet(len(horizons), 1.25, margins=Margins(top=0.26, bottom=0.46))
-    low, high = _log(table["observed"].min() / 3), _log(max(5 * table["observed"].max(), 10))
+    low, high = table["observed"].min() / 3, max(5 * table["observed"].max(), 10)
     for index, horizon in enumerate(horizons):
         rows = table[table["horizon"] == horizon]
         axes = sheet.panel(index, f"{horizon} week{'s' * (horizon > 1)} ahead")
@@ -71,9 +82,8 @@ def backtest(results: Results) -> Sheet | None:
                 day[~inside], seen[~inside], "x", color=VERMILION, ms=5, mew=1.4
             )[0],
         }
-        number_axis(axes.yaxis, low - 0.08, high, 4, log=True)
-        axes.grid(axis="y")
-        label_y(axes, f"{name[:1].upper()}{name[1:]}{'' if series.level else ' per week'}")
+        _log_axis(axes, low, high, 4)
+        label_y(axes, count_label(results, name, "week"))
         time_axis(axes, table["day"].min() - 7, table["day"].max() + 7, series.dated)
     sheet.legend(entries)
     return sheet
@@ -99,13 +109,14 @@ def scenarios(results: Results) -> Sheet | None:
             ("scenario", name, VERMILION, "--"),
         ):
             rows = shown[shown["scenario"] == key]
-            entries[f"{label}, with {results.level} interval"] = (
+            entries[f"{label} ({results.level} band)"] = (
                 band(axes, rows["day"], rows["lower"], rows["upper"], colour, 0.2),
                 axes.plot(rows["day"], rows["median"], color=colour, linestyle=style)[0],
             )
         entries["change in force"] = axes.axvspan(
             begins - 0.5, ends + 0.5, color=GREY, alpha=0.12, lw=0
         )
+        entries["end of the data"] = _mark_end_of_data(axes, results)
         top = min(shown["upper"].max(), HEADROOM * shown["median"].max())
         count_axis(axes, results, record["series"], top)
         time_axis(axes, first, last, results.main.dated)
@@ -113,6 +124,15 @@ def scenarios(results: Results) -> Sheet | None:
     return sheet
 
 
+def _mark_end_of_data(axes: Axes, results: Results) -> Any:
+    return axes.axvline(results.main.end[-1] + 0.5, color=INK, linewidth=0.8, linestyle=":")
+
+
+def _log_axis(axes: Axes, low: float, high: float, ticks: int) -> None:
+    number_axis(axes.yaxis, _log(low) - 0.08, _log(high) + 0.05, ticks, log=True)
+    axes.grid(axis="y")
+
+
 def _log(counts: Any) -> Any:
-    """A count of zero is drawn at one half."""
-    return np.log10(np.maximum(np.asarray(counts, float), 0.5))
+    """Zero is drawn at a tenth, under one case a week."""
+    return np.log10(np.maximum(np.asarray(counts, float), 0.1))

@@ -17,6 +17,8 @@ from epilag.data.series import Series
 from epilag.errors import EpilagError
 
 METHOD_NAMES = {"fisher": "Fisher", "profile": "Profile", "bootstrap": "Bootstrap", "mcmc": "MCMC"}
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+LATER_STAGES = ("backtest", "comparison", "forecast", "scenarios")
 TEXT_COLUMNS = (
     *("parameter", "method", "unit", "status", "note", "series", "scenario", "quantity"),
     *("name", "model", "start", "end", "date", "origin"),
@@ -104,6 +106,16 @@ class Results:
         return self.record("identifiability.json")
 
     @cached_property
+    def stage_warnings(self) -> dict[str, list[str]]:
+        """Those of the stages after the estimates. The summary lists them among its own."""
+        return {s: self.record(f"work/{s}.json").get("warnings", []) for s in LATER_STAGES}
+
+    @property
+    def estimate_warnings(self) -> list[str]:
+        later = {warning for own in self.stage_warnings.values() for warning in own}
+        return [warning for warning in self.summary["warnings"] if warning not in later]
+
+    @cached_property
     def _prepared(self) -> dict[str, Any]:
         return self.record("work/prepared.json")
 
@@ -134,7 +146,10 @@ class Results:
 
     def when(self, label: str | int) -> str:
         """A day as it stands in a sentence."""
-        return str(label) if self.main.dated else f"day {label}"
+        if not self.main.dated:
+            return f"day {label}"
+        year, month, day = map(int, str(label).split("-"))
+        return f"{day} {MONTHS[month - 1]} {year}"
 
     def span(self, first: str | int, last: str | int) -> str:
         return f"{self.when(first)} to {self.when(last)}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 MISSING = "–"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Between these, numbers are written out in full.
-SMALLEST, LARGEST = 1e-4, 1e10
+SMALLEST, LARGEST = 1e-6, 1e10
 MOST_DIGITS = 10
 
 

@@ -1,7 +1,7 @@
 """Whether to trust an analysis, in plain words."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -14,6 +14,18 @@ FAILED_REFITS = 0.05
 COVERAGE_SLACK = 0.07
 # The cleaning rules that alter counts, and the share of days beyond which they need a second look.
 REWRITING_RULES, REWRITTEN_DAYS = ("correction", "backlog"), 0.25
+# What each cleaning rule dealt with, once and several times.
+RULES = {
+    "unreported": ("gap in reporting was merged", "gaps in reporting were merged"),
+    "unreported-end": ("closing gap was left out", "closing gaps were left out"),
+    "correction": ("downward correction was absorbed", "downward corrections were absorbed"),
+    "backlog": ("backlog was shared out", "backlogs were shared out"),
+    "early": ("early report was merged", "early reports were merged"),
+    "baseline": ("opening total was left out", "opening totals were left out"),
+    "gap": ("stretch had no count in the file", "stretches had no count in the file"),
+    "window": ("report ran past the chosen period", "reports ran past the chosen period"),
+}
+OTHER_RULE = ("other change was made", "other changes were made")
 
 
 class Grade(IntEnum):
@@ -27,8 +39,8 @@ class Check:
     topic: str
     grade: Grade
     text: str
-    # For a failure, a clause that says why the estimates cannot be quoted.
-    fault: str = ""
+    # For a failure, clauses that say why the estimates cannot be quoted.
+    faults: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -36,10 +48,7 @@ class Trust:
     grade: Grade
     answer: str
     checks: list[Check]
-
-    @property
-    def faults(self) -> str:
-        return in_words(check.fault for check in self.checks if check.fault)
+    faults: str
 
 
 def in_words(items: Iterable[str]) -> str:
@@ -47,24 +56,23 @@ def in_words(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def judge(results: Results) -> Trust:
     checks = [_convergence(results), _fit(results), _identifiability(results), _data(results)]
-    if results.summary.get("backtest", {}).get("relative_wis") is not None:
-        checks.append(_validation(results))
-    grade = max(check.grade for check in checks)
-    if results.summary["warnings"]:
-        grade = max(grade, Grade.CAUTION)
-    faults = in_words(check.fault for check in checks if check.fault)
+    if results.record("work/comparison.json"):
+        checks.append(_comparison(results))
+    floor = Grade.CAUTION if results.estimate_warnings else Grade.PASS
+    grade = max(floor, *(check.grade for check in checks))
+    faults = in_words(fault for check in checks for fault in check.faults)
     answer = {
         Grade.PASS: "Yes, given the model and its assumptions.",
         Grade.CAUTION: "With care: read the cautions below before you quote it.",
         Grade.FAIL: f"No: {faults}.",
-    }
-    return Trust(grade, answer[grade], checks)
+    }[grade]
+    if results.summary.get("backtest", {}).get("relative_wis") is not None:
+        checks.append(_validation(results))
+        if checks[-1].grade > grade:
+            grade, answer = Grade.CAUTION, "The estimates, yes. Treat the forecasts with care."
+    return Trust(grade, answer, checks, faults)
 
 
 def with_status(results: Results, status: str) -> list[str]:
@@ -89,7 +97,7 @@ def _convergence(results: Results) -> Check:
         grade = Grade.CAUTION if failed > FAILED_REFITS * tried else grade
     if len(results.methods) == 1:
         parts.append("One interval method was run, so none checks another.")
-    return Check("Convergence", Grade.FAIL if faults else grade, " ".join(parts), in_words(faults))
+    return Check("Convergence", Grade.FAIL if faults else grade, " ".join(parts), faults)
 
 
 def _fit(results: Results) -> Check:
@@ -107,8 +115,8 @@ def _fit(results: Results) -> Check:
         is_narrow = series["band_coverage"] < results.options["level"] - COVERAGE_SLACK
         if is_narrow or series["variance_inflation"] > 1:
             grade = Grade.CAUTION
-    fault = f"the model does not fit the {in_words(poor)}" if poor else ""
-    return Check("Fit", Grade.FAIL if poor else grade, " ".join(parts), fault)
+    faults = [f"the model does not fit the {in_words(poor)}"] if poor else []
+    return Check("Fit", Grade.FAIL if poor else grade, " ".join(parts), faults)
 
 
 def _identifiability(results: Results) -> Check:
@@ -122,12 +130,14 @@ def _identifiability(results: Results) -> Check:
         parts.append(f"Assumed, not found: {in_words(assumed)}.")
     chosen = results.options["parameters"]
     if defaults := [n for n in assumed if n in results.model["parameters"] and n not in chosen]:
-        parts.append(f"The model file gave the prior of {in_words(defaults)}: check that it suits.")
+        parts.append(
+            f"Check that the model file's default for {in_words(defaults)} suits this disease."
+        )
     if lost:
         parts.append(f"The data cannot determine {in_words(lost)}.")
     if "R0" in lost or not known:
         fault = f"the data cannot determine {'R0' if 'R0' in lost else 'any parameter'}"
-        return Check("Identifiability", Grade.FAIL, " ".join(parts) or "Nothing is free.", fault)
+        return Check("Identifiability", Grade.FAIL, " ".join(parts) or "Nothing is free.", [fault])
     return Check("Identifiability", Grade.CAUTION if lost else Grade.PASS, " ".join(parts))
 
 
@@ -137,13 +147,22 @@ def _data(results: Results) -> Check:
         if not series.changes:
             parts.append(f"The {name} are used as reported.")
             continue
-        rules = Counter(change.rule for change in series.changes)
-        kinds = ", ".join(f"{rule}: {uses}" for rule, uses in rules.items())
-        parts.append(f"The {name} had {counted(len(series.changes), 'change')} ({kinds}).")
+        rules = Counter(RULES.get(change.rule, OTHER_RULE) for change in series.changes)
+        done = in_words(f"{uses:,} {words[uses > 1]}" for words, uses in rules.items())
+        parts.append(f"In the {name}, {done}.")
         moved = sum(c.end - c.start + 1 for c in series.changes if c.rule in REWRITING_RULES)
         if moved > REWRITTEN_DAYS * series.days.sum():
+            parts.append("Counts were moved on over a quarter of the days.")
             grade = Grade.CAUTION
+    if any(series.changes for series in results.series.values()):
+        parts.append("Each change is listed under Provenance.")
     return Check("Data", grade, " ".join(parts))
+
+
+def _comparison(results: Results) -> Check:
+    if warnings := results.stage_warnings["comparison"]:
+        return Check("Other models", Grade.CAUTION, " ".join(warnings))
+    return Check("Other models", Grade.PASS, "None that was tried has a clearly better AIC.")
 
 
 def _validation(results: Results) -> Check:
