@@ -22,8 +22,10 @@ def test_a_wheel_holds_all_that_the_starter_needs(tmp_path):
         wheel.extractall(tmp_path / "site")
         shipped = set(wheel.namelist())
     source = [path for path in (ROOT / "src/epilag").rglob("*") if path.is_file()]
-    kept = {str(path.relative_to(ROOT / "src")) for path in source if path.suffix != ".pyc"}
-    assert kept - shipped == set()
+    names = {str(path.relative_to(ROOT / "src")) for path in source}
+    assert {name for name in names if "__pycache__" not in name} == {
+        name for name in shipped if name.startswith("epilag/")
+    }
 
     def epilag(*arguments):
         command = [sys.executable, "-c", "from epilag.cli import main; main()", *arguments]

@@ -1,4 +1,4 @@
-"""The workflow, run as a user runs it. The tests share one run, and plan more where that will do."""
+"""The workflow as a user runs it. The tests share one run, and go on from copies of it."""
 
 import json
 import os

@@ -6,9 +6,11 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from epilag.data.download import sha256
 from epilag.pipeline.analysis import Analysis
 from epilag.pipeline.job import failure_in
 
@@ -29,15 +31,28 @@ def model_file(name: str) -> Path:
     return shipped.get(name, Path(name))
 
 
-def require_plain_names(analyses: Mapping[str, Analysis]) -> None:
-    """Cluster executors put the names of a job's files into shell commands without quoting them."""
-    for name, analysis in analyses.items():
-        for text in (name, *analysis.compared_models):
-            if not re.fullmatch(r"[\w./+-]+", text):
-                sys.exit(
-                    f"analyses.{name}: on a cluster, '{text}' may hold only letters, digits "
-                    "and _ . + -; rename it"
-                )
+def checksums(paths: Iterable[Path]) -> list[str]:
+    """Users' files are followed by content, not as Snakemake inputs.
+
+    An input is missed when an older file takes its place, may not hold braces, and stops every
+    analysis when it is absent.
+    """
+    return [_checksum(path) for path in paths]
+
+
+@cache
+def _checksum(path: Path) -> str:
+    try:
+        return sha256(path) if path.is_file() else "absent"
+    except OSError:
+        return "unreadable"
+
+
+def require_plain_names(names: Iterable[str]) -> None:
+    """Cluster executors put wildcards into shell commands without quoting them."""
+    for name in names:
+        if not re.fullmatch(r"[\w.+-]+", name):
+            sys.exit(f"analyses.{name}: on a cluster a name holds only letters, digits and _.+-")
 
 
 def forget_downloads() -> None:

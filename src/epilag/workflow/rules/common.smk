@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from snakemake.common.configfile import load_configfile
+from snakemake.pathvars import Pathvars
 from snakemake.utils import available_cpu_count, min_version
 
 from epilag.errors import EpilagError
@@ -14,7 +15,10 @@ from epilag.inference.options import FitOptions
 from epilag.pipeline.configuration import check_keys_differ, read_configuration
 from epilag.workflow import locks, runs
 
-min_version("9.0")
+min_version("9.27")
+
+# Snakemake would take <word> in the name of an analysis for a variable, and has no escape for it.
+Pathvars.apply = lambda _, path: path
 
 CONFIG_FILE = Path("config/config.yaml")
 # -P keeps the user's folder off the import path.

@@ -22,19 +22,14 @@ def downloaded(name):
     return [str(path)] if path.is_file() else []
 
 
-def existing(names):
-    """A file that is not there fails its own analysis, not the planning of all."""
-    return [str(name) for name in names if Path(name).is_file()]
+def downloads(wildcards):
+    remotes = ANALYSES[wildcards.analysis].downloads
+    return [path for remote in remotes for path in downloaded(remote.name)]
 
 
-def model_files(names):
-    return existing(runs.model_file(name) for name in names)
-
-
-def prepare_inputs(wildcards):
+def own_checksums(wildcards):
     analysis = ANALYSES[wildcards.analysis]
-    downloads = [path for remote in analysis.downloads for path in downloaded(remote.name)]
-    return downloads + existing(analysis.own_files) + model_files([analysis.model])
+    return runs.checksums([*analysis.own_files, runs.model_file(analysis.model)])
 
 
 # The data file is not the output, or Snakemake would delete one that the user had put there.
@@ -58,7 +53,7 @@ checkpoint download:
 
 rule prepare:
     input:
-        prepare_inputs,
+        downloads,
     output:
         "results/{analysis}/work/prepared.json",
         "results/{analysis}/data.csv",
@@ -66,7 +61,8 @@ rule prepare:
         "logs/{analysis}/prepare.log",
     params:
         settings=lambda wildcards: as_json(ANALYSES[wildcards.analysis].fit_settings),
-        # Not passed on: an upgrade changes it, and that reruns the analysis.
+        # These two are not passed on. A change in them reruns the analysis.
+        checksums=own_checksums,
         version=epilag.__version__,
     localrule: True
     threads: 1

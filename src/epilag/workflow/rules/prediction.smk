@@ -2,6 +2,10 @@ def setting(key):
     return lambda wildcards: as_json(ANALYSES[wildcards.analysis].extras[key])
 
 
+def compared_checksums(wildcards):
+    return runs.checksums(map(runs.model_file, ANALYSES[wildcards.analysis].compared_models))
+
+
 rule forecast:
     input:
         rules.estimates.output,
@@ -59,13 +63,13 @@ rule backtest:
 rule comparison:
     input:
         rules.fit.output,
-        lambda wildcards: model_files(ANALYSES[wildcards.analysis].compared_models),
     output:
         "results/{analysis}/comparison.csv",
     log:
         "logs/{analysis}/comparison.log",
     params:
         candidates=setting("compare"),
+        checksums=compared_checksums,
     priority: 1
     threads: 1
     resources:
