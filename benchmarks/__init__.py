@@ -1,0 +1,1 @@
+"""epilag beside its peers. docs/performance.md gives the method behind each row."""

@@ -1,0 +1,27 @@
+"""The real data that the benchmarks fit, as config/config.yaml has them."""
+
+from pathlib import Path
+
+from epilag.data.options import ReadOptions
+from epilag.data.reading import read_series
+from epilag.data.sources import locate
+from epilag.inference.options import FitOptions
+from epilag.inference.problem import Problem, build_problem
+from epilag.models.loading import load_model
+
+POPULATION = 220e6
+
+
+def first_wave() -> Problem:
+    return _problem("2020-08-31", "constant")
+
+
+def five_waves() -> Problem:
+    return _problem("2022-06-30", "varying")
+
+
+def _problem(end: str, transmission: str) -> Problem:
+    reading = ReadOptions(country="Pakistan", start="2020-03-01", end=end)
+    series = read_series(locate(Path("jhu"), reading.measure), reading).series
+    options = FitOptions(population=POPULATION, transmission=transmission)
+    return build_problem({"cases": series}, load_model("seiqr"), options)

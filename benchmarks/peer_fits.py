@@ -1,0 +1,108 @@
+"""epilag's own objective, minimised by other people's optimisers over other people's solvers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import lmfit
+import numpy as np
+from ddeint import ddeint
+from scipy.optimize import curve_fit
+
+from epilag.arrays import Floats
+from epilag.inference.batch_lm import TOLERANCE
+from epilag.inference.least_squares import WALL
+from epilag.inference.objective import Objective
+from epilag.inference.prediction import FLOOR, Prediction
+from tests.peers import Equations
+
+# From a value for each parameter, and the times, to the cases up to each time from the one before.
+Solver = Callable[[Mapping[str, float], Floats], Floats]
+Box = tuple[Floats, Floats]
+# Differences must be wider than the jitter of an adaptive solver.
+STEP = 1e-4
+
+
+class PeerPrediction(Prediction):
+    def __init__(self, own: Prediction, solver: Solver) -> None:
+        super().__init__(own.epidemic, own.matrix, own.upper)
+        self.solver = solver
+
+    def daily(self, x: Floats) -> Floats:
+        """One row a point."""
+        epidemic = self.epidemic
+        names, times = epidemic.model.parameters, np.arange(epidemic.days + 1.0)
+        points = [dict(zip(names, values, strict=True)) for values in epidemic.values(x).T]
+        return np.array([self.solver(values, times)[0, 1:] for values in points])
+
+    def mean(self, x: Floats) -> Floats:
+        return np.maximum((self.matrix @ self.daily(x).T).T, 0) + FLOOR
+
+
+class Residuals:
+    """The terms of an objective over another solver, which never solves one point twice."""
+
+    def __init__(self, objective: Objective, solver: Solver) -> None:
+        self.objective = replace(objective, prediction=PeerPrediction(objective.prediction, solver))
+        self.solved: dict[bytes, Floats] = {}
+
+    def __call__(self, x: Floats) -> Floats:
+        if (key := x.tobytes()) not in self.solved:
+            terms = self.objective.residuals(x)
+            self.solved[key] = terms if np.isfinite(terms).all() else np.full(len(terms), WALL)
+        return self.solved[key]
+
+    def jacobian(self, x: Floats) -> Floats:
+        return np.array([self(x + step) - self(x) for step in STEP * np.eye(len(x))]).T / STEP
+
+    def tolerance(self, x: Floats) -> float:
+        """MINPACK's relative test, set to stop no later than epilag's absolute one."""
+        return TOLERANCE / np.sum(self(x) ** 2)
+
+
+def by_lmfit(residuals: Residuals, start: Floats, box: Box) -> Floats:
+    parameters = lmfit.Parameters()
+    for index, (value, low, high) in enumerate(zip(start, *box, strict=True)):
+        margin = 1e-4 * (high - low)
+        inside = np.clip(value, low + margin, high - margin)
+        parameters.add(f"x{index}", inside, min=low, max=high)
+
+    def point(current: lmfit.Parameters) -> Floats:
+        return np.array([parameter.value for parameter in current.values()])
+
+    minimizer = lmfit.Minimizer(lambda p: residuals(point(p)), parameters, calc_covar=False)
+    result = minimizer.leastsq(
+        Dfun=lambda p: residuals.jacobian(point(p)),
+        col_deriv=False,
+        ftol=residuals.tolerance(point(parameters)),
+    )
+    return point(result.params)
+
+
+def by_curve_fit(residuals: Residuals, start: Floats, box: Box) -> Floats:
+    """Its Levenberg-Marquardt method takes no bounds, so points are moved into the box."""
+    zeros = np.zeros(len(residuals(start)))
+    found, _ = curve_fit(
+        lambda _, *x: residuals(np.clip(x, *box)),
+        *(zeros, zeros, start),
+        jac=lambda _, *x: residuals.jacobian(np.clip(x, *box)),
+        ftol=residuals.tolerance(start),
+    )
+    return np.clip(found, *box)
+
+
+def over_ddeint(equations: Equations) -> Solver:
+    """ddeint has no tolerance: it steps from one of the times to the next."""
+    sources = [equations.states.index(lag.args[0]) for lag in equations.lags]
+
+    def solve(values: Mapping[str, float], times: Floats) -> Floats:
+        parameters, start, delays = equations.numbers(values)
+
+        def slope(state: Callable[[float], Floats], time: float) -> Floats:
+            past = {delay: state(time - delay) for delay in set(delays)}
+            lagged = [past[delay][index] for index, delay in zip(sources, delays, strict=True)]
+            return np.array(equations.slope(*state(time), *lagged, *parameters))
+
+        states = ddeint(slope, lambda _: start, times)
+        return equations.outputs(states[:, list(map(equations.states.index, equations.readouts))])
+
+    return solve
