@@ -1,59 +1,75 @@
-"""The delay at which an endemic state first changes stability, for many draws at once."""
+"""The least delay at which an endemic state oscillates away, for many draws at once."""
+
+from contextlib import suppress
 
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Bools, Floats
+from epilag.dynamics.brackets import zeros_between
+from epilag.dynamics.draws import Draws
+from epilag.dynamics.equilibria import find_equilibria
 from epilag.dynamics.family import Span
 from epilag.dynamics.infection import infected_mask
 from epilag.dynamics.linearization import linearize
 from epilag.dynamics.newton import settle
-from epilag.dynamics.spectrum import generator, nodes_needed
-from epilag.dynamics.system import System
-from epilag.dynamics.thresholds import bisect
+from epilag.dynamics.spectrum import MAX_NODES, generator, nodes_needed
+from epilag.dynamics.system import System, system_of
+from epilag.dynamics.thresholds import reproduction_at_dfe
+from epilag.errors import EpilagError
 
 CELLS = 16
-MAX_NODES = 60
 
 
-def critical_delays(system: System, values: Floats, states: Floats, span: Span) -> Floats:
-    """The first Hopf point in `span` of each column's equilibrium, or NaN if it has none."""
-    row = list(system.model.parameters).index(span.name)
-    everything = np.ones(system.size, dtype=bool)
-
-    def growth_at(delay: Floats | float, columns: Floats) -> Floats:
-        moved = values[:, columns]
-        moved[row] = delay
-        found = settle(system, moved, states[:, columns], system.initial(moved), everything)
-        prevalence = found[infected_mask(system.model)].sum(axis=0)
-        size = np.abs(found).sum(axis=0)
-        endemic = (found >= -1e-12 * size).all(axis=0) & (prevalence > 1e-13 * size)
-        near, far = np.split(system.windows(moved), 2)
-        endemic &= ((near >= 0) & (near <= far)).all(axis=0)
-        growth = np.full(len(columns), np.nan)
-        if endemic.any():
-            growth[endemic] = _oscillation_growth(system, moved[:, endemic], found[:, endemic])
-        return growth
-
-    grid, columns = np.linspace(span.low, span.high, CELLS + 1), np.arange(values.shape[1])
-    cell, rising = np.full(len(columns), -1), np.zeros(len(columns), dtype=bool)
-    before = growth_at(grid[0], columns)
-    for index, delay in enumerate(grid[1:]):
-        after = growth_at(delay, columns)
-        changed = ((before > 0) != (after > 0)) & ~np.isnan(before + after)
-        cell[columns[changed]], rising[columns[changed]] = index, after[changed] > 0
-        columns, before = columns[~changed], after[~changed]
-        if not len(columns):
+def critical_delays(draws: Draws, states: Floats, span: Span) -> Floats:
+    """For the branch through each column of `states`; NaN if no oscillation grows in `span`."""
+    grid, waiting = np.linspace(span.low, span.high, CELLS + 1), np.arange(len(draws))
+    first = np.full(len(draws), -1)
+    for index, delay in enumerate(grid):
+        grows = _growth(draws.take(waiting), states[:, waiting], span.name, delay) > 0
+        first[waiting[grows]], waiting = index, waiting[~grows]
+        if not len(waiting):
             break
-
-    critical, columns = np.full(len(cell), np.nan), np.flatnonzero(cell >= 0)
-    if len(columns):
-        critical[columns] = bisect(
-            lambda delay: (growth_at(delay, columns) > 0) == rising[columns],
-            grid[cell[columns]],
-            grid[cell[columns] + 1],
-            steps=12,
+    critical, inside = np.where(first == 0, span.low, np.nan), first > 0
+    if inside.any():
+        critical[inside] = zeros_between(
+            lambda delay: _growth(draws.take(inside), states[:, inside], span.name, delay),
+            grid[first[inside] - 1],
+            grid[first[inside]],
+            halvings=6,
         )
     return critical
+
+
+def _growth(draws: Draws, states: Floats, name: str, delay: Floats | float) -> Floats:
+    """The growth rate of oscillations at another delay; NaN where there is no endemic state."""
+    system, values = system_of(draws.model), draws.values({name: delay})
+    found = _follow(system, values, states)
+    near, far = np.split(system.windows(values), 2)
+    usable = _is_endemic(system, found) & ((near >= 0) & (near <= far)).all(axis=0)
+    growth = np.full(len(draws), np.nan)
+    if usable.any():
+        growth[usable] = _oscillation_growth(system, values[:, usable], found[:, usable])
+    return growth
+
+
+def _is_endemic(system: System, states: Floats) -> Bools:
+    size = np.abs(states).sum(axis=0)
+    prevalence = states[infected_mask(system.model)].sum(axis=0)
+    return (states >= -1e-12 * size).all(axis=0) & (prevalence > 1e-13 * size)
+
+
+def _follow(system: System, values: Floats, states: Floats) -> Floats:
+    found = settle(system, values, states, system.initial(values), np.ones(system.size, dtype=bool))
+    # An equilibrium that moves far with the delay can escape Newton's method.
+    lost = ~_is_endemic(system, found)
+    if lost.any():
+        with suppress(EpilagError):
+            lost &= reproduction_at_dfe(system.model, values) > 1
+    for column in np.flatnonzero(lost):
+        with suppress(EpilagError):
+            for point in find_equilibria(system, values[:, column])[-1:]:
+                found[:, column] = point.state
+    return found
 
 
 def _oscillation_growth(system: System, values: Floats, states: Floats) -> Floats:
@@ -61,6 +77,8 @@ def _oscillation_growth(system: System, values: Floats, states: Floats) -> Float
     linear = linearize(system, values, states)
     smooth = np.flatnonzero(np.isfinite(linear.jacobian).all(axis=(1, 2)))
     growth = np.full(values.shape[1], np.nan)
+    if not len(smooth):
+        return growth
     growth[smooth] = -np.inf
     for _, block in linear.take(smooth).blocks():
         matrix = block.undelayed()

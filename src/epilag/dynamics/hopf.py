@@ -184,7 +184,8 @@ def scan_grid(span: Span, cells: int) -> Floats:
 
 def find_hopf_points(family: Family, span: Span) -> Scan:
     span.check(family.model)
-    scanner, points = _Scanner(family, span.name), []
+    scanner = _Scanner(family, span.name)
+    points: list[HopfPoint] = []
     samples = ((value, scanner.sample(value)) for value in scan_grid(span, CELLS).tolist())
     for (low, left), (high, right) in pairwise(samples):
         points += scanner.cell(low, high, left, right, 0)

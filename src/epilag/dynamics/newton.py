@@ -18,7 +18,7 @@ def settle(system: System, values: Floats, guess: Floats, origin: Floats, free: 
     with np.errstate(all="ignore"):
         for _ in range(40):
             rates, totals, slopes, growth = system.balance(values[:, active], states[:, active])
-            finite = np.isfinite(rates).all(1) & np.isfinite(slopes).all((1, 2))
+            finite = np.isfinite(rates.sum(1) + slopes.sum((1, 2)))
             slopes = np.where(finite[:, None, None], slopes, 0)[:, free][:, :, free]
             left, sizes, _ = np.linalg.svd(slopes)
             laws = left * (sizes <= 1e-14 * sizes[:, :1])[:, None, :]

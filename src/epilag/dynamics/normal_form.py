@@ -72,7 +72,7 @@ def hopf_point(value: float, point: Equilibrium, omega: float, velocity: complex
 
     doubled = np.linalg.solve(
         linear.characteristic(2 * root), linear.transfer(2 * root) * quadratic(q, q)[:count]
-    )
+    ).astype(complex)
     # Conserved quantities leave the shift of the mean open, until they are held constant too.
     drift = quadratic(q, q.conj())
     shift = np.linalg.lstsq(

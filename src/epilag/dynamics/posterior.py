@@ -1,48 +1,48 @@
 """What draws of the parameters say about the long run."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Bools, Floats
 from epilag.dynamics.analysis import Json, finite
+from epilag.dynamics.brackets import zeros_between
 from epilag.dynamics.critical_delay import critical_delays
+from epilag.dynamics.draws import Draws
 from epilag.dynamics.equilibria import Equilibrium, find_equilibria
 from epilag.dynamics.family import Family, Span
 from epilag.dynamics.system import System, system_of
-from epilag.dynamics.thresholds import LARGEST, bisect, reproduction_at_dfe
+from epilag.dynamics.thresholds import LARGEST, reproduction_at_dfe
 from epilag.errors import EpilagError
 from epilag.models.model import Model
 
 # A critical delay is looked for up to this multiple of the delay's estimate.
 DELAY_REACH = 10
+# Equilibria and their roots are found one draw at a time, so only for this many.
+STABILITY_DRAWS = 200
 
 
-def summarize_draws(model: Model, draws: Floats, point: Mapping[str, float], level: float) -> Json:
+def summarize_draws(draws: Draws, level: float) -> Json:
     """Intervals for thresholds, and the probability of a stable endemic state.
 
-    `draws` has one row a parameter. Each interval is over the draws that have such a value, whose
-    `share` is stated beside it, and its `estimate` is the value at `point`.
+    The first of `draws` is the point estimate, and the rest are in random order. Each interval is
+    over the draws that have such a value, whose `share` is stated beside it.
     """
-    system = system_of(model)
-    columns = np.column_stack([Family(model, point).values(), draws])
-    endemic = [_endemic_states(system, column) for column in columns.T]
-    # The estimate comes first and always stays, so that it can be told from the draws.
+    model, values = draws.model, draws.values()
+    numbers = _reproduction_numbers(model, values)
+    endemic = [_endemic_states(system_of(model), v) for v in values.T[: STABILITY_DRAWS + 1]]
     kept = [0, *(i for i, states in enumerate(endemic) if i and states is not None)]
-    columns, states = columns[:, kept], [endemic[i] or [] for i in kept]
+    states = [endemic[i] or [] for i in kept]
     exists = np.array([bool(found) for found in states])
     stable = np.array([any(state.stable for state in found) for found in states])
-    numbers = _reproduction_numbers(model, columns)
     return {
         "level": level,
         "draws": len(kept) - 1,
-        "unusable_draws": draws.shape[1] - len(kept) + 1,
+        "unusable_draws": len(endemic) - len(kept),
         "time_unit": model.time_unit,
         "R_dfe": None if numbers is None else _interval(numbers, level),
-        "critical_vaccination": _critical_vaccination(model, columns, numbers, level),
+        "critical_vaccination": _critical_vaccination(draws, numbers, level),
         "critical_delays": [
-            _critical_delay(system, name, columns, states, level)
-            for name in system.delay_parameters
+            _critical_delay(draws.take(np.array(kept)), name, states, level)
+            for name in system_of(model).delay_parameters
         ],
         "endemic": {
             "exists": bool(exists[0]),
@@ -53,7 +53,7 @@ def summarize_draws(model: Model, draws: Floats, point: Mapping[str, float], lev
     }
 
 
-def _share(holds: Floats) -> float | None:
+def _share(holds: Bools) -> float | None:
     return float(holds.mean()) if len(holds) else None
 
 
@@ -64,15 +64,13 @@ def _interval(numbers: Floats, level: float) -> Json:
     return {
         "estimate": finite(numbers[0]),
         **dict(zip(("median", "lower", "upper"), quantiles, strict=True)),
+        "draws": len(numbers) - 1,
         "share": _share(np.isfinite(numbers[1:])),
     }
 
 
 def _endemic_states(system: System, values: Floats) -> list[Equilibrium] | None:
     """With the stable ones last; None for values that cannot be analysed."""
-    ranges = zip(system.model.parameters.values(), values, strict=True)
-    if not all(parameter.low <= value <= parameter.high for parameter, value in ranges):
-        return None
     try:
         found = [point for point in find_equilibria(system, values) if point.endemic]
         return sorted(found, key=lambda point: bool(point.stable))
@@ -80,57 +78,53 @@ def _endemic_states(system: System, values: Floats) -> list[Equilibrium] | None:
         return None
 
 
-def _reproduction_numbers(model: Model, columns: Floats) -> Floats | None:
+def _reproduction_numbers(model: Model, values: Floats) -> Floats | None:
     try:
-        return reproduction_at_dfe(model, columns)
+        return reproduction_at_dfe(model, values)
     except EpilagError:
         return None
 
 
-def _critical_vaccination(
-    model: Model, columns: Floats, numbers: Floats | None, level: float
-) -> Json | None:
+def _critical_vaccination(draws: Draws, numbers: Floats | None, level: float) -> Json | None:
     """The least rate that keeps R_dfe at one or under; zero if none is needed or any will do."""
-    name = model.roles.get("vaccination")
+    name = draws.model.roles.get("vaccination")
     if name is None or numbers is None:
         return None
-    parameter, known = model.parameters[name], np.isfinite(numbers)
-    high = min(parameter.high, LARGEST)
-    ends = np.log([max(parameter.low, 1e-11 * min(high, 1)), high])
+    parameter = draws.model.parameters[name]
+    low, high = max(parameter.low, 0), min(parameter.high, LARGEST)
+    slowest = max(low, 1e-11 * min(high, 1))
 
-    def suffices(log_rate: Floats) -> Floats:
-        values = columns[:, known]
-        values[list(model.parameters).index(name)] = np.exp(log_rate)
-        return reproduction_at_dfe(model, values) <= 1
+    def excess(some: Draws, rate: Floats | float) -> Floats:
+        return reproduction_at_dfe(some.model, some.values({name: rate})) - 1
 
-    rates = np.full(len(numbers), np.nan)
-    if known.any():
-        found = np.exp(bisect(suffices, *np.repeat(ends[:, None], known.sum(), axis=1), steps=28))
-        found[~suffices(ends[1])] = np.nan
-        rates[known] = np.where(suffices(ends[0]), max(parameter.low, 0), found)
+    at_slowest = excess(draws, slowest)
+    rates = np.where(at_slowest <= 0, float(low), np.nan)
+    inside = (at_slowest > 0) & (excess(draws, high) <= 0)
+    if inside.any():
+        some = draws.take(inside)
+        first, second = (np.full(len(some), np.log(end)) for end in (slowest, high))
+        rates[inside] = np.exp(zeros_between(lambda x: excess(some, np.exp(x)), first, second, 12))
     return {
         "parameter": name,
         "unit": parameter.unit,
-        "range": [max(parameter.low, 0), high],
+        "range": [low, high],
         # Without births, vaccination at any rate reaches everyone in the end.
-        "any_rate_suffices": bool(((numbers > 1) & (rates == 0)).any()),
+        "any_rate_suffices": bool(((excess(draws, low) > 0) & (at_slowest < -0.5)).any()),
         **_interval(rates, level),
     }
 
 
-def _critical_delay(
-    system: System, name: str, columns: Floats, states: list[list[Equilibrium]], level: float
-) -> Json:
-    model = system.model
+def _critical_delay(draws: Draws, name: str, states: list[list[Equilibrium]], level: float) -> Json:
+    model = draws.model
     parameter, row = model.parameters[name], list(model.parameters).index(name)
-    typical = columns[row, 0] or Family(model, {}).value(name) or 1
+    typical = draws.values()[row, 0] or Family(model, {}).value(name) or 1
     low = max(parameter.low, 0)
     span = Span(name, low, float(min(parameter.high, DELAY_REACH * max(typical, low))))
-    exists = [i for i, found in enumerate(states) if found]
+    exists = np.array([bool(found) for found in states])
     delays = np.full(len(states), np.nan)
-    if exists:
-        followed = np.column_stack([states[i][-1].state for i in exists])
-        delays[exists] = critical_delays(system, columns[:, exists], followed, span)
+    if exists.any():
+        followed = np.column_stack([found[-1].state for found in states if found])
+        delays[exists] = critical_delays(draws.take(exists), followed, span)
     return {
         "parameter": name,
         "unit": parameter.unit,

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
+from numpy.typing import ArrayLike
 
 from epilag.arrays import Floats
 from epilag.dynamics.linearization import Complexes, Linearization
@@ -29,7 +30,7 @@ def _grid(nodes: int) -> tuple[Floats, Floats, Floats, Floats]:
     to_series = np.linalg.inv(chebyshev.chebvander(points, nodes))
     slopes = chebyshev.chebvander(points, nodes - 1) @ chebyshev.chebder(to_series)
     abscissas, weights = legendre.leggauss(nodes // 2 + 1)
-    return to_series, slopes, (abscissas + 1) / 2, weights / 2
+    return to_series.astype(float), slopes.astype(float), (abscissas + 1) / 2, weights / 2
 
 
 def generator(linear: Linearization, nodes: int) -> Floats:
@@ -83,8 +84,9 @@ def nodes_needed(linear: Linearization, edge: float) -> int:
     return MIN_NODES + 2 * math.ceil(0.35 * memory * math.hypot(reach, min(edge, 0)))
 
 
-def _ordered(roots: Complexes) -> Complexes:
-    upper = roots[roots.imag >= 0].astype(complex)
+def _ordered(roots: ArrayLike) -> Complexes:
+    both = np.asarray(roots, dtype=complex)
+    upper = both[both.imag >= 0]
     return upper[np.argsort(-upper.real, kind="stable")]
 
 

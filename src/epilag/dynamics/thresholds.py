@@ -1,10 +1,9 @@
 """R0 and R_dfe as numbers, where R_dfe is one, and how it responds to each parameter."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Bools, Floats
+from epilag.dynamics.brackets import zeros_between
 from epilag.dynamics.equilibria import find_equilibria
 from epilag.dynamics.family import Family
 from epilag.dynamics.infection import infected_mask, next_generation
@@ -30,7 +29,7 @@ def disease_free_state(system: System, values: Floats) -> Floats:
     return states
 
 
-def _attracts(system: System, values: Floats, states: Floats) -> Floats:
+def _attracts(system: System, values: Floats, states: Floats) -> Bools:
     free = ~infected_mask(system.model)
     slopes = np.nan_to_num(system.balance(values, states)[2][:, free][:, :, free])
     roots = np.linalg.eigvals(slopes)
@@ -63,15 +62,6 @@ def search_grid(model: Model, name: str, per_decade: int) -> Floats:
     return np.unique(grid[np.isfinite(grid) & (grid >= parameter.low) & (grid <= parameter.high)])
 
 
-def bisect(is_past: Callable[[Floats], Floats], before: Floats, past: Floats, steps: int) -> Floats:
-    """The points at which a condition starts to hold, for many brackets at once."""
-    for _ in range(steps):
-        middle = (before + past) / 2
-        holds = is_past(middle)
-        before, past = np.where(holds, before, middle), np.where(holds, middle, past)
-    return (before + past) / 2
-
-
 def threshold(family: Family, name: str) -> float | None:
     """The value of a parameter at which R_dfe is one; of several, the nearest to its own."""
 
@@ -85,10 +75,12 @@ def threshold(family: Family, name: str) -> float | None:
     cells = np.flatnonzero(above[:-1] != above[1:])
     if not len(cells):
         return None
-    found = bisect(lambda x: (excess(x) > 0) != above[cells], grid[cells], grid[cells + 1], 48)
+    found = zeros_between(excess, grid[cells], grid[cells + 1], 24)
     # Without births, R_dfe jumps past one as soon as anyone is vaccinated.
     crossings = found[np.abs(excess(found)) < 1e-6]
-    return float(crossings[np.abs(crossings - own).argmin()]) if len(crossings) else None
+    if not len(crossings):
+        return None
+    return float(f"{crossings[np.abs(crossings - own).argmin()]:.12g}")
 
 
 def sensitivity(family: Family, name: str) -> float:
