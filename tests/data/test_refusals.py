@@ -25,6 +25,8 @@ AMBIGUOUS = [
     (table(row="{d},{c}\n{d},1"), "--repeated", {"repeated": "first"}),
     (REGIONS, "--repeated sum", {"repeated": "sum"}),
     (REGIONS, "--where 'region=", {"where": {"region": "north"}}),
+    (REGIONS.replace("Total", "All ages"), "--repeated sum", {"repeated": "sum"}),
+    (table("date,sex,No. of patients", "{d},F,{c}\n{d},M,0"), "--repeated", {"repeated": "sum"}),
     (REGIONS, "repeated", {"province": "North"}),
     (table("date,country,cases", "{d},Italy,{c}\n{d},Peru,3"), "--country", {"country": "ITA"}),
     (table("date,Italy,Peru", "{d},{c},3"), "'Italy', 'Peru'", {"country": "it"}),
@@ -39,6 +41,14 @@ def test_ambiguity_names_its_option(read, content, message, options):
     found = rows(read(content, **options))
     assert len(found) >= 8
     assert found == EXPECTED[: len(found)]
+
+
+def test_a_total_under_any_name_is_not_summed_with_its_parts(read):
+    parts = table("date,area,cases", "{d},North,{c}\n{d},South,{c}")
+    nation = table("", "{d},England,{c}", [(date, 2 * count) for date, count in PAIRS])
+    with pytest.raises(EpilagError, match=r"each case twice.*--where 'area="):
+        read(parts + nation, repeated="sum")
+    assert rows(read(parts, repeated="sum")) == rows(read(parts + nation, where="area=England"))
 
 
 def test_exponential_growth_may_be_either_kind(read):

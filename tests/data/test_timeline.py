@@ -28,6 +28,9 @@ WEEKS = [
         ("week_start", ["2020-12-21", "2020-12-28", "2021-01-04"]),
         ("week", ["2020-12-21", "2020-12-28", "2021-01-04"]),
         ("from,to", [f"{start},{end}" for start, end, _ in WEEKS]),
+        ("period", [f"{start} to {end}" for start, end, _ in WEEKS]),
+        ("index", [f"{start}/{end}" for start, end, _ in WEEKS]),
+        ("week", ["21/12/20 - 27/12/20", "28/12/20 - 03/01/21", "04/01/21 - 10/01/21"]),
     ],
 )
 def test_weeks(read, header, labels):

@@ -1,5 +1,7 @@
 """The `epilag` command. Each subcommand is the one click command in the module of its name."""
 
+import atexit
+import gc
 import importlib
 from typing import Any
 
@@ -25,6 +27,9 @@ class LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         pin_threads()
+        # Imports make many objects and little garbage: collect rarely, and not at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except EpilagError as error:

@@ -82,8 +82,8 @@ def choose_time(columns: list[Column], chosen: int | None) -> TimeColumns:
     found = next((tier for tier in varied + tiers if tier), None)
     if found is None:
         raise EpilagError(
-            "No column holds dates, weeks or day numbers. Give --date-column; the columns are "
-            f"{listed(c.name for c in columns)}."
+            "No column holds dates, weeks or day numbers. Add one, or give --date-column; the "
+            f"columns are {listed(c.name for c in columns)}."
         )
     plain = [c for c in found if key(c.name) in names.DATE_WORDS]
     is_pair = len(found) == 2 and _completed(found[0], found).end is not None
@@ -142,7 +142,7 @@ def count_candidates(columns: list[Column], measure: str) -> tuple[list[Column],
     usable = [c for c in usable if not has(c.name, names.MEASURE_WORDS["cases"])]
     found = found or [c for c in usable if names.mentions_count(c.name)]
     if not found:
-        usable = [c for c in usable if c.cells and not has(c.name, names.ID_WORDS)]
+        usable = [c for c in usable if c.cells and not names.is_id_name(c.name)]
         return [c for c in usable if not c.counts_up] or usable, False
     found = [c for c in found if c.cells] or found
     # New counts and their running total say the same, so there is nothing to ask.
@@ -167,7 +167,7 @@ def is_line_list(
 ) -> bool:
     """Whether each row is one case: rows describe people, and no column counts them."""
     repeats = time.parts[-1].repeats
-    has_id = any(has(c.name, names.ID_WORDS) and not c.repeats for c in columns if c.cells)
+    has_id = any(names.is_id_name(c.name) and not c.repeats for c in columns if c.cells)
     has_person = any(has(c.name, names.PERSON_WORDS) for c in columns)
     if counts and not all(repeats and _numbers_cases(c, has_person) for c in counts):
         return not named and has_id and has_person and repeats
@@ -183,5 +183,5 @@ def _numbers_cases(column: Column, has_person: bool) -> bool:
 def _is_tally(column: Column) -> bool:
     """A count of something, if not of what was asked for."""
     is_amount = names.mentions_count(column.name) or has(column.name, names.AMOUNT_WORDS)
-    is_label = has(column.name, names.ID_WORDS) or names.is_time_name(column.name)
+    is_label = names.is_id_name(column.name) or names.is_time_name(column.name)
     return is_amount and not is_label and not set(column.cells) <= {"0", "1"}

@@ -39,6 +39,7 @@ _FILLERS = vocabulary(
     "mon tue tues wed thu thur thurs fri sat sun"
 )
 _WEEK_MARKS = WEEK_WORDS | {"w", "ew", "cw"}
+_RANGE_JOINT = re.compile(r" to |[-–—/]", re.IGNORECASE)
 _TIME = re.compile(
     r"(?:t|,? +|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
     r" ?(?:z|utc|gmt)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
@@ -85,8 +86,20 @@ def resolution(text: str) -> str | None:
         return "period"
     if shape == "nn" and re.fullmatch(r"\d{4}[-/ _]\d\d?|\d\d?[-/]\d{4}", text.strip()):
         return "period"
+    if len(numbers) == 6 and split_range(text):
+        return "period"
     return "number" if shape == "n" else None
 
 
+def split_range(text: str) -> tuple[str, str] | None:
+    """The two dates of a cell such as 1.3.2020 - 7.3.2020 or 2020-03-01/2020-03-07."""
+    for joint in _RANGE_JOINT.finditer(text):
+        ends = text[: joint.start()].strip(), text[joint.end() :].strip()
+        if all(resolution(end) == "day" for end in ends):
+            return ends
+    return None
+
+
 def looks_like_date(text: str) -> bool:
-    return resolution(text) in ("day", "period")
+    # Most cells are bare numbers, which need no closer look.
+    return not text.isdecimal() and resolution(text) in ("day", "period")

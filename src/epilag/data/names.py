@@ -38,8 +38,11 @@ CUMULATIVE_WORDS = vocabulary(
     "kumuliert kumulativ"
 )
 TOTAL_WORDS = vocabulary("total totalcases totale totales tot gesamt")
-COUNT_WORDS = vocabulary("count counts n number value values reported anzahl aantal nombre i y")
-ID_WORDS = vocabulary("id uid caseid identifier patient no nr")
+COUNT_WORDS = vocabulary(
+    "count counts n number value values reported patients people persons anzahl aantal nombre i y"
+)
+_ID_WORDS = vocabulary("id uid caseid identifier patient no nr")
+_PLURALS = vocabulary("cases deaths patients people persons")
 PERSON_WORDS = vocabulary("age sex gender outcome edad sexo")
 BIRTH_WORDS = vocabulary("birth dob born")
 AMOUNT_WORDS = vocabulary(
@@ -60,6 +63,12 @@ def mentions_count(name: str) -> bool:
     return has(name, COUNT_WORDS, NEW_WORDS, CUMULATIVE_WORDS, TOTAL_WORDS, *MEASURE_WORDS.values())
 
 
+def is_id_name(name: str) -> bool:
+    """Whether a name is that of a serial number ("case no."), and not of a count ("no. of")."""
+    is_amount = "of" in words(name) or has(name, _PLURALS)
+    return has(name, _ID_WORDS) and not is_amount
+
+
 def is_time_name(name: str) -> bool:
     """Whether a name is that of a time ("report date"), and not of a count ("cases per day")."""
     if (
@@ -70,5 +79,6 @@ def is_time_name(name: str) -> bool:
         return False
     is_unit = has(name, DAY_WORDS, WEEK_WORDS, MONTH_WORDS, YEAR_WORDS)
     is_count = has(name, TOTAL_WORDS, *MEASURE_WORDS.values())
-    is_dated = has(name, DATE_WORDS) and "todate" not in key(name)
+    is_count_by_date = is_count and "by" in words(name)
+    is_dated = has(name, DATE_WORDS) and "todate" not in key(name) and not is_count_by_date
     return is_dated or (is_unit and not is_count) or key(name) in ("start", "end")

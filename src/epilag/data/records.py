@@ -20,6 +20,7 @@ from epilag.data.words import is_blank, is_total, key, listed, quoted
 from epilag.errors import EpilagError
 
 _SAMPLE_CELLS = 200_000
+_STATISTICS = ("average", "avg", "mean", "median", "min", "minimum", "max", "maximum")
 _POPULATION_KEYS = ("population", "pop", "popdata2019", "popdata2020")
 
 
@@ -144,6 +145,8 @@ def _other_row(time: str, cells: list[str], values: list[str] | None) -> str | N
     filled = [cell for cell in cells if not is_blank(cell)]
     if is_total(time) or (is_blank(time) and any(map(is_total, filled))):
         return "of totals"
+    if key(time) in _STATISTICS:
+        return "of summary statistics"
     if values is not None:
         is_source = re.match(r"[^\d:]+:", time)  # "Source: the ministry, 2020"
         return None if any(map(looks_like_number, values)) and not is_source else "of text"

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Sheets = dict[str, Iterator[Row]]
-_UNREADABLE = "This is not a readable xlsx workbook: save the table as xlsx or CSV."
+_UNREADABLE = "This is not a readable xlsx workbook: unzip it, or save the table as xlsx or CSV."
 
 
 @contextmanager

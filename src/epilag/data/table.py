@@ -102,7 +102,7 @@ def _named_header(rows: list[Row]) -> int:
     dated = 0
     for index, (_, cells) in enumerate(rows[:-1]):
         below = [row for _, row in rows[index + 1 : index + 3]]
-        named = [n for n, cell in enumerate(cells[:200]) if is_time_name(cell)]
+        named = (n for n, c in enumerate(cells[:200]) if not c.isdecimal() and is_time_name(c))
         if any(map(looks_like_date, cells)):
             dated += 1
             if dated == _RUN:

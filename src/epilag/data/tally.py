@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from epilag.data.date_shapes import split_range
 from epilag.data.dates import Span, parse_periods
 from epilag.data.limits import MAX_DAYS
 from epilag.data.names import COUNTRY_KEYS
@@ -34,6 +35,7 @@ def tally(records: Records, options: ReadOptions) -> Series:
     _drop_unlabelled_total(records, values)
     if all(math.isnan(values[text]) for text in records.counts):
         raise EpilagError("The rows selected hold no counts: check --count-column and --country.")
+    _split_ranges(records)
     texts = _first_lines(records.ends, records.lines) | _first_lines(records.times, records.lines)
     if blank := [line for text, line in texts.items() if is_blank(text)]:
         raise EpilagError(f"Line {min(blank)} has a count but no date: add one, or delete the row.")
@@ -60,6 +62,13 @@ def _drop_unlabelled_total(records: Records, values: dict[str, float]) -> None:
             records.notes.append(f"Left out line {records.lines[-1]}, the total of the others.")
             for cells in (records.lines, records.times, records.ends, records.counts):
                 del cells[-1:]
+
+
+def _split_ranges(records: Records) -> None:
+    ranges = {text: ends for text in set(records.times) if (ends := split_range(text))}
+    if ranges and not records.ends:
+        records.ends = [ranges[text][1] if text in ranges else text for text in records.times]
+        records.times = [ranges[text][0] if text in ranges else text for text in records.times]
 
 
 def _check_spans(spans: list[Span], groups: dict[Span, list[int]], records: Records) -> None:
@@ -112,7 +121,20 @@ def _combined(
         0 < len(some) < len(every) for some, every in zip(known, numbers, strict=True)
     ):
         records.notes.append(f"On {partial:,} dates, the sum lacks a part whose cell is empty.")
+    _check_for_hidden_total(known, records.grouping)
     return [math.fsum(group) if group else math.nan for group in known]
+
+
+def _check_for_hidden_total(groups: list[list[float]], grouping: str | None) -> None:
+    """A nation's row beside its regions' would double every count."""
+    telling = [group for group in groups if sum(number > 0 for number in group) >= 3]
+    doubled = [max(group) for group in telling if math.isclose(2 * max(group), sum(group))]
+    if len(set(doubled)) >= 5 and len(doubled) >= 0.8 * len(telling):
+        raise EpilagError(
+            f"On {len(doubled):,} dates one count is the sum of the others, so --repeated sum "
+            "would count each case twice. Delete that total, or take it alone with --count-column"
+            f"{_selection_hint(grouping)}."
+        )
 
 
 def _selection_hint(column: str | None) -> str:

@@ -14,6 +14,7 @@ _BLANKS = vocabulary("na n/a n.a. nan nat null none #n/a <na> - -- – — . .. 
     *("", "missing", "unknown", "no data", "no report", "not reported", "not available")
 }
 _TOTALS = vocabulary("total totals totale totaal subtotal sum summe gesamt insgesamt overall итого")
+_EVERYONE = vocabulary("all allages allagegroups allregions allareas allsexes both bothsexes")
 
 
 def is_blank(cell: str) -> bool:
@@ -38,7 +39,8 @@ def key(text: str) -> str:
 def is_total(cell: str) -> bool:
     """Whether a cell labels a sum of other rows."""
     found = words(cell)
-    return found == ("all",) or (len(found) <= 3 and not _TOTALS.isdisjoint(found))
+    is_all = key(cell) in _EVERYONE
+    return is_all or (len(found) <= 3 and not _TOTALS.isdisjoint(found))
 
 
 def quoted(text: str) -> str:
