@@ -10,7 +10,7 @@ import pandas as pd
 from click.testing import CliRunner
 
 from epilag.cli import main
-from studies.synthetic import simulate
+from studies.synthetic import COPIES, simulate
 
 ROOT = Path(__file__).parents[2]
 
@@ -49,4 +49,5 @@ def test_init_overwrites_nothing(tmp_path):
 
 
 def test_the_shipped_outbreak_is_what_its_script_writes():
-    assert simulate().to_csv(index=False) == (ROOT / "data/synthetic.csv").read_text()
+    written = simulate().to_csv(index=False)
+    assert [file.read_text() for file in COPIES] == [written, written]

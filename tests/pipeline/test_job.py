@@ -1,4 +1,5 @@
 import io
+import queue
 import sys
 from types import SimpleNamespace
 
@@ -19,6 +20,14 @@ def test_a_progress_bar_is_thinned_to_lines(monkeypatch):
     relay.write("done\n")
     assert log.getvalue().splitlines() == ["5 of 11", "10 of 11", "11 of 11", "all done"]
     assert terminal.getvalue().startswith("[italy] 5 of 11\n")
+
+
+def test_a_silent_stage_shows_that_it_is_alive(monkeypatch):
+    monkeypatch.setattr(job, "SILENCE_SECONDS", 0.01)
+    lines = queue.Queue()
+    terminal = SimpleNamespace(write=lines.put, flush=lambda: None)
+    with job.Relay(io.StringIO(), terminal, "italy").heartbeat("profile"):
+        assert lines.get(timeout=60).startswith("[italy] profile: still running")
 
 
 @pytest.mark.parametrize(

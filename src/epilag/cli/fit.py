@@ -14,9 +14,6 @@ from epilag.cli.model_options import preset_option, set_option
 from epilag.data.options import ReadOptions
 from epilag.errors import EpilagError
 
-# The first of these that was run gives the intervals that are printed.
-PREFERRED_METHODS = ("mcmc", "bootstrap", "profile", "fisher")
-
 
 def _pairs(flag: str, metavar: str, text: str) -> Any:
     def split(_: click.Context, __: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
@@ -99,8 +96,7 @@ def _show(folder: Path) -> None:
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     with (folder / "parameters.csv").open(encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["status"] != "fixed"]
-    methods = {row["method"] for row in rows}
-    method = next((name for name in PREFERRED_METHODS if name in methods), None)
+    method = summary["leading_method"]
     rows = [row for row in rows if row["method"] == method]
     if rows:
         click.echo(f"Estimates with {100 * float(rows[0]['level']):g}% intervals ({method}):")

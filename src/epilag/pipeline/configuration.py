@@ -31,7 +31,10 @@ def read_configuration(given: Mapping[str, Any]) -> Configuration:
     defaults = {key: top[key] for key in schema()["$defs"]["settings"] if key in top}
     entries = [*top.get("analyses", {}).items(), *_countries(top)]
     if not entries:
-        raise EpilagError("analyses: there are none; add one, or pass --config country=NAME")
+        raise EpilagError(
+            "analyses: there are none; add one to config/config.yaml, which `epilag init` writes, "
+            "or pass --config country=NAME"
+        )
     analyses: dict[str, Analysis] = {}
     for name, settings in entries:
         _check_name(name, analyses)

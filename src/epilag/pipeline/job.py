@@ -10,9 +10,11 @@ import io
 import json
 import re
 import sys
+import threading
 import time
 import traceback
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import TextIO
 
@@ -21,6 +23,7 @@ from epilag.threads import pin_threads
 
 FAILURE_MARK = "Failed: "
 PROGRESS_SECONDS = 5.0
+SILENCE_SECONDS = 30.0
 
 
 class Relay(io.TextIOBase):
@@ -42,10 +45,33 @@ class Relay(io.TextIOBase):
                 lines.append(self._unfinished)
         for line in lines:
             if shown := re.sub(r".*\r|\x1b\[A", "", line).rstrip():
-                print(shown, file=self._log, flush=True)
-                print(f"[{self._label}] {shown}", file=self._terminal, flush=True)
-                self._last_shown = time.monotonic()
+                self._show(shown)
         return len(text)
+
+    @contextmanager
+    def heartbeat(self, task: str) -> Iterator[None]:
+        """While the block runs, break any long silence."""
+        began, ended = time.monotonic(), threading.Event()
+
+        def beat() -> None:
+            while not ended.wait(SILENCE_SECONDS / 10):
+                if time.monotonic() - self._last_shown >= SILENCE_SECONDS:
+                    self._show(f"{task}: still running after {time.monotonic() - began:.0f} s")
+
+        thread = threading.Thread(target=beat, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+
+    def _show(self, line: str) -> None:
+        # One write each, so that lines from several threads or jobs stay whole.
+        for stream, text in ((self._log, line), (self._terminal, f"[{self._label}] {line}")):
+            stream.write(f"{text}\n")
+            stream.flush()
+        self._last_shown = time.monotonic()
 
 
 def failure_in(log: Path) -> str | None:
@@ -64,7 +90,8 @@ def run(log_name: str, target: str, path: str, *arguments: str) -> int:
         with redirect_stdout(relay), redirect_stderr(relay):
             try:
                 stage = getattr(importlib.import_module(f"epilag.pipeline.{module}"), function)
-                stage(Path(path), *map(json.loads, arguments))
+                with relay.heartbeat(log_file.stem):
+                    stage(Path(path), *map(json.loads, arguments))
             except EpilagError as error:
                 print(f"\n{FAILURE_MARK}{error}")
                 return 1

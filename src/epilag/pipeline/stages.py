@@ -94,16 +94,24 @@ def run_analysis(folder: Path, analysis: Analysis) -> None:
         write_prepared(folder, prepared)
         _estimate(folder, analysis.methods)
         _predict(folder, analysis.extras)
+        _announce("Writing the tables, the figures and the report")
         report_job(folder, analysis.extras)
     except OSError as error:
         raise EpilagError(f"cannot write the results to {folder}: {error}") from error
 
 
+def _announce(stage: str) -> None:
+    """For the long stages that have no progress bar."""
+    print(f"{stage}...", file=sys.stderr)
+
+
 def _estimate(folder: Path, methods: tuple[str, ...]) -> None:
     from epilag.pipeline.estimation import bootstrap_stage, profile_stage
 
+    _announce("Fitting")
     fit_job(folder)
     if "profile" in methods:
+        _announce("Profiling the likelihood")
         profile_stage(folder)
     if "bootstrap" in methods:
         bootstrap_stage(folder, 0, 1)
