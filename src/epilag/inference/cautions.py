@@ -53,10 +53,15 @@ def of_the_fit(fit: Fit) -> Iterator[str]:
             )
     if problem.options.weights == "observed":
         yield "Weights of 1/observed pull the fit under the data where counts are small."
-    space = epidemic.space
+
+
+def of_the_estimates(fit: Fit, assessed: Identifiability) -> Iterator[str]:
+    problem, space = fit.problem, fit.problem.epidemic.space
     values, (lower, upper) = space.values(fit.x[None])[:, 0], problem.box
     for index, unknown in enumerate(space.unknowns):
         name, position = unknown.name, fit.x[index]
+        if assessed.status[name] == "not-identifiable":
+            continue
         if unknown.prior and abs(position) > 2.5:
             yield (
                 f"The fit puts {name} at {values[space.row(name)]:.3g}, far into the tail of its "

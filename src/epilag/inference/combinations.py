@@ -36,11 +36,12 @@ def candidates(sensitivities: Sensitivities, values: Floats) -> list[Combination
     moved = evaluate(values[:, None] * np.exp(moves)).reshape(len(named), len(free), len(OFFSETS))
     # Taking off one of the values makes the slope exactly zero where a parameter plays no part.
     gradients = (moved - moved[..., :1]) @ WEIGHTS
-    found = [
+    # These come first, so that of two spellings the one in the order of `free` is told.
+    found: list[tuple[str | None, str, Floats]] = [(None, *pair) for pair in _simple(free, values)]
+    found += [
         (name, _formula(expression), gradient)
         for (name, expression), gradient in zip(named, gradients, strict=True)
     ]
-    found += [(None, formula, gradient) for formula, gradient in _simple(free, values)]
     combinations = [
         Combination(
             name,

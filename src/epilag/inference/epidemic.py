@@ -179,5 +179,6 @@ class Epidemic:
         solved = self.solve(x)
         daily = np.concatenate([solved[f"observable:{name}"][1:] for name in self.observables])
         if self.spline:
-            daily[:, sum(solved[name] for name in self.susceptible).min(axis=0) < 0] = np.nan
+            susceptible = np.sum([solved[name] for name in self.susceptible], axis=0)
+            daily[:, susceptible.min(axis=0) < 0] = np.nan
         return daily

@@ -76,9 +76,9 @@ class Evidence:
         rng = random_stream(fit.problem.options.seed, "draws")
         if method == "mcmc" and self.sample:
             states = rng.permutation(self.sample.flat)[:DRAWS]
-            return Draws(
-                method, self.posterior.points(states), self.posterior.overdispersion(states)
-            )
+            scale = np.array([part.streaks.scale for part in fit.noise])
+            overdispersion = scale * self.posterior.overdispersion(states)
+            return Draws(method, self.posterior.points(states), overdispersion)
         if method == "bootstrap" and self.refits:
             points = np.resize(self.refits.x[self.refits.converged], (DRAWS, len(fit.x)))
         else:

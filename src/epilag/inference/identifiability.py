@@ -47,13 +47,12 @@ def assess(quantities: Quantities) -> Identifiability:
                 np.ptp(ends) / 0.02 / max(np.abs(ends).max(), 0.1 * abs(unknown.typical))
             )
     effects, spline = design[:, :unknowns] / np.maximum(relative, 1e-12), design[:, unknowns:]
-    follows = np.zeros((spline.shape[1], unknowns))
+    follows: Floats = np.zeros((spline.shape[1], unknowns))
     if spline.size and unknowns:
         follows = np.linalg.lstsq(spline, effects, rcond=1e-9)[0]
     effects = effects - spline @ follows
-    _, singular, axes = np.linalg.svd(np.linalg.qr(effects, mode="r")) if unknowns else ((), [], [])
+    _, singular, axes = np.linalg.svd(np.linalg.qr(effects, mode="r"))
     eigenvalues = np.pad(np.square(singular), (0, unknowns - len(singular)))
-    axes = np.reshape(axes, (unknowns, unknowns))
 
     slopes = np.nan_to_num(WorkingScale(quantities, fit.x, NO_DAYS).linearize(fit.x[None])[1][0])
     slopes = slopes[:, :unknowns] / np.maximum(relative, 1e-12) - slopes[:, unknowns:] @ follows

@@ -57,14 +57,13 @@ class Objective:
     def normal_equations(self, x: Floats, lanes: Ints | None = None) -> tuple[Floats, Floats]:
         """Half the gradient, and half the Gauss-Newton Hessian."""
         counts, targets = self._data(lanes)
-        mean, jacobian = self.prediction.linearize(x)
         with np.errstate(all="ignore"):
-            deviation = np.sqrt(self.spread(counts, mean))
-            jacobian /= deviation[:, :, None]
-            gradient = (((mean - counts) / deviation)[:, None, :] @ jacobian)[:, 0]
-            hessian = jacobian.transpose(0, 2, 1) @ jacobian
+            gradient, hessian = self.prediction.normal_equations(
+                x, lambda mean: (mean - counts, np.sqrt(self.spread(counts, mean)))
+            )
         gradient += (x @ self.penalty.T - targets) @ self.penalty
-        return gradient, hessian + self.penalty.T @ self.penalty
+        hessian += self.penalty.T @ self.penalty
+        return gradient, hessian
 
     def _signed(self, mean: Floats) -> Floats:
         return np.sign(mean - self.counts[0]) * np.sqrt(self._squares(self.counts[0], mean))

@@ -13,8 +13,13 @@ from epilag.inference.epidemic import Epidemic
 FLOOR = 1e-9
 STEP = 1e-6
 # Points solved in one call: enough to fill the vector units, and few enough to stay in the cache.
-BATCH = 256
+# A power of two would put all of a lane's days into the same few lines of it.
+BATCH = 312
+# This many multiplications take less time than setting up a sparse product.
+DENSE_PRODUCTS = 4_000_000
 GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# From the expected reports to their residuals and the sd of each.
+Scatter = Callable[[Floats], tuple[Floats, Floats]]
 
 
 def in_batches(function: Callable[[Floats], Floats], x: Floats) -> Floats:
@@ -55,6 +60,14 @@ class Prediction:
     def linearize(self, x: Floats) -> tuple[Floats, Floats]:
         return differences(self._mean, x, self.upper)
 
+    def normal_equations(self, x: Floats, scatter: Scatter) -> tuple[Floats, Floats]:
+        """J'r and J'J for each point, with both J and r in units of the reports' sd."""
+        mean, jacobian = self.linearize(x)
+        residuals, deviation = scatter(mean)
+        jacobian /= deviation[:, :, None]
+        gradient = ((residuals / deviation)[:, None, :] @ jacobian)[:, 0]
+        return gradient, jacobian.transpose(0, 2, 1) @ jacobian
+
 
 class DirectPrediction(Prediction):
     """The same in closed form, where the daily reports are the exponential of the spline."""
@@ -91,3 +104,22 @@ class DirectPrediction(Prediction):
         jacobian = np.zeros((len(x), self.matrix.shape[0] * x.shape[1]))
         jacobian[:, filled] = (entries @ rates).T
         return (self.quadrature @ rates).T + FLOOR, jacobian.reshape(len(x), -1, x.shape[1])
+
+    def normal_equations(self, x: Floats, scatter: Scatter) -> tuple[Floats, Floats]:
+        """A report sees a few coefficients only, so the sparse product is linear in the days."""
+        (count, size), reports = x.shape, self.matrix.shape[0]
+        if count * reports * size**2 < DENSE_PRODUCTS:
+            return super().normal_equations(x, scatter)
+        rates, (filled, entries) = self._rates(x), self._derivative
+        residuals, deviation = scatter((self.quadrature @ rates).T + FLOOR)
+        rows, columns = np.divmod(filled, size)
+        slopes = ((entries @ rates).T / deviation[:, rows]).ravel()
+        ends = np.cumsum(np.r_[0, np.tile(np.bincount(rows, minlength=reports), count)])
+        apart = (columns + size * np.arange(count)[:, None]).ravel()
+        # The points' Jacobians one above another, and the same along a diagonal.
+        stacked = sparse.csr_array((slopes, np.tile(columns, count), ends), (count * reports, size))
+        diagonal = sparse.csr_array((slopes, apart, ends), (count * reports, count * size))
+        transposed = diagonal.T.tocsr()
+        gradient = transposed @ (residuals / deviation).ravel()
+        hessian = (transposed @ stacked).toarray()
+        return gradient.reshape(count, size), hessian.reshape(count, size, size)

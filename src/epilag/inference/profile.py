@@ -41,7 +41,8 @@ class _Pulled:
     def _coordinates(self, lanes: Ints) -> tuple[Ints, Ints, Ints]:
         """The lanes that pull an unknown, which unknown, and the lanes that pull anything else."""
         matches = self.column[lanes, None] == np.array(self.scale.columns, dtype=int)
-        return *np.nonzero(matches), np.flatnonzero(~matches.any(axis=1))
+        plain, coordinate = np.nonzero(matches)
+        return plain, coordinate, np.flatnonzero(~matches.any(axis=1))
 
     def position(self, x: Floats, lanes: Ints) -> Floats:
         plain, coordinate, derived = self._coordinates(lanes)

@@ -94,14 +94,6 @@ class Quantities:
         """One row a point: the listed quantities, and then Rt on each of `days`."""
         return in_batches(lambda points: self._evaluate(points, days), x)
 
-    def opening_values(self, x: Floats) -> Floats:
-        """All parameters, one column a point, with transmission as it was at the opening."""
-        values = self.space.values(x)
-        if self._varying_rate:
-            rate = self.evaluate(x)[:, self.names.index(self._varying_rate)]
-            values[self.space.row(self._varying_rate)] = rate
-        return values
-
     def transmission(self, x: Floats) -> Floats:
         """The transmission parameter on each of `rt_days`, one row a point."""
         base = self.space.values(x)[self.space.row(self.model.roles["transmission"])]

@@ -1,11 +1,11 @@
 """Raw counts as they might have been reported, given their expected values."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from epilag.arrays import Floats
 from epilag.inference.fit import Fit
 from epilag.inference.noise import draw_counts
+from epilag.inference.quantiles import counts_at
 from epilag.inference.streaks import draw_scores
 
 
@@ -28,13 +28,7 @@ def replicate_counts(
     counts = draw_counts(rng, mean, size)
     for rows, noise in zip(observations.rows, fit.noise, strict=True):
         if noise.streaks.inflation > 1:
+            # A Gaussian copula: counts as correlated as the normal scores.
             scores = draw_scores(rng, noise.streaks, counts[:, rows].shape)
-            counts[:, rows] = _quantiles(scores, mean[:, rows], size[:, rows])
+            counts[:, rows] = counts_at(np.clip(scores, -6, 6), mean[:, rows], size[:, rows])
     return counts
-
-
-def _quantiles(scores: Floats, mean: Floats, size: Floats) -> Floats:
-    """A Gaussian copula: negative binomial counts as correlated as the normal scores."""
-    from scipy.stats import nbinom
-
-    return nbinom.ppf(ndtr(np.clip(scores, -6, 6)), size, size / (size + mean))

@@ -12,10 +12,18 @@ from epilag.arrays import Floats
 
 # The linear algebra is dense, so its cost grows with the cube of this.
 MAX_SEGMENTS = 240
+# The log of how far the unseen past may rise above the flow at the opening of the data.
+MAX_PAST_RISE = 1.5
 
 
 @dataclass(frozen=True)
 class Spline:
+    """The first coefficient has no part within the data. It bends the curve before them.
+
+    Rt in the first weeks depends on how many were already infectious, which no report shows. The
+    smoothness prior on this coefficient is what carries that doubt into the intervals.
+    """
+
     days: int
     segments: int
 
@@ -32,10 +40,10 @@ class Spline:
 
     @property
     def size(self) -> int:
-        return self.segments + 3
+        return self.segments + 4
 
     def basis(self, times: Floats) -> sparse.csr_array:
-        knots = np.arange(-3, self.segments + 4) * self.spacing
+        knots = np.arange(-4, self.segments + 4) * self.spacing
         return sparse.csr_array(BSpline.design_matrix(times, knots, 3, extrapolate=True))
 
     def roughness(self) -> Floats:
@@ -45,7 +53,7 @@ class Spline:
     def evaluate(self, coefficients: Floats, times: Floats, shift: Floats) -> Floats:
         """Each row's curve at times + its shift, one column a curve.
 
-        Beyond the data a curve keeps its slope, but it never rises towards the past.
+        Beyond the data a curve keeps its slope, and before them it also bends.
         """
         columns = np.ascontiguousarray(coefficients.T)
         return _evaluate(columns, times / self.spacing, shift / self.spacing)
@@ -53,7 +61,7 @@ class Spline:
 
 @numba.njit(cache=True)
 def _evaluate(coefficients: Floats, times: Floats, shift: Floats) -> Floats:
-    segments = len(coefficients) - 3
+    segments = len(coefficients) - 4
     curves = np.empty((len(times), len(shift)))
     for row in range(len(times)):
         for lane in range(len(shift)):
@@ -61,10 +69,17 @@ def _evaluate(coefficients: Floats, times: Floats, shift: Floats) -> Floats:
             inside = min(position, segments) if position > 0 else 0.0
             knot = min(int(inside), segments - 1)
             u = inside - knot
-            a, b = coefficients[knot, lane], coefficients[knot + 1, lane]
-            c, d = coefficients[knot + 2, lane], coefficients[knot + 3, lane]
+            a, b = coefficients[knot + 1, lane], coefficients[knot + 2, lane]
+            c, d = coefficients[knot + 3, lane], coefficients[knot + 4, lane]
             cubic = (d - a) / 6 + (b - c) / 2
             value = (a + 4 * b + c) / 6 + u * ((c - a) / 2 + u * ((a + c) / 2 - b + u * cubic))
-            slope = (d - b) / 2 if position > 0 else max((c - a) / 2, 0.0)
-            curves[row, lane] = value + slope * (position - inside)
+            if position >= 0:
+                curves[row, lane] = value + (d - b) / 2 * (position - inside)
+                continue
+            # As time^1.5, like the sd of an integrated random walk. It is sqrt(3) times as wide,
+            # because a change in the growth rate tends to go on.
+            bend = (coefficients[0, lane] - 2 * a + b) * math.sqrt(-position)
+            rise = position * ((c - a) / 2 - bend)
+            limited = MAX_PAST_RISE * math.tanh(rise / MAX_PAST_RISE) if rise > 0 else rise
+            curves[row, lane] = value + limited
     return curves

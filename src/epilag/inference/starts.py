@@ -16,7 +16,7 @@ def spline_start(epidemic: Epidemic, observations: Observations) -> Floats:
     middles = (main.start + main.end) / 2 - observations.first_day
     rates = np.interp(np.arange(epidemic.days), middles, main.count / main.days)
     log_rates = np.log(gaussian_filter1d(rates, spline.spacing / 2, mode="nearest") + 0.05)
-    centres = (np.arange(spline.size) - 1) * spline.spacing
+    centres = (np.arange(spline.size) - 2) * spline.spacing
     coefficients = np.interp(centres, np.arange(epidemic.days) + 0.5, log_rates)
     nodes = np.arange(epidemic.days)[:, None] + GAUSS_NODES
     daily = np.exp(spline.basis(nodes.ravel()) @ coefficients).reshape(-1, 2).mean(axis=1)

@@ -17,9 +17,14 @@ EVIDENCE = 6.0
 LOG_SCALE_RANGE = (-3.0, 5.0)
 
 
-def find_streaks(residuals: Floats, design: Floats, precision: Floats, longest: float) -> Streaks:
-    """`design` is the Jacobian of the standardised residuals; `precision` is all else known."""
-    columns = np.column_stack([design, residuals])
+def find_streaks(
+    residuals: Floats, design: Floats, precision: Floats, longest: float, so_far: Streaks
+) -> Streaks:
+    """`design` is the Jacobian of the standardised residuals; `precision` is all else known.
+
+    Both are discounted by the streaks found `so_far`.
+    """
+    columns = np.column_stack([design, residuals]) * np.sqrt(so_far.inflation)
     # The fit is at a minimum, so the pull of all else balances that of these residuals.
     pull = design.T @ residuals
 

@@ -161,6 +161,10 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def _written(entry: Mapping[str, Any]) -> str:
     return f"{entry['name']} = {entry['formula']}" if entry["name"] else entry["formula"]
 
@@ -170,14 +174,15 @@ def _statements(result: Mapping[str, Any]) -> list[str]:
     source += f", with {result['transmission']} transmission,"
     if not result["not_identifiable"]:
         return [f"{source} would determine every free parameter."]
-    said = [
-        f"{source} would determine {result['rank']} independent function(s) "
-        f"of the {result['n_free']} free parameter(s)."
-    ]
+    if result["rank"]:
+        found = _counted(result["rank"], "independent function")
+        said = [f"{source} would determine {found} of the {result['n_free']} free parameters."]
+    else:
+        said = [f"{source} would determine no free parameter."]
     if known := [*result["identifiable"], *map(_written, result["combinations"])]:
         said.append(f"These can be known: {'; '.join(known)}.")
     if unnamed := result["rank"] - len(known):
-        said.append(f"{unnamed} more combination(s) can be known, but have no simple formula.")
+        said.append(f"{_counted(unnamed, 'more combination')} with no simple formula can be known.")
     if result["no_information"]:
         said.append(f"The data say nothing about {_listed(result['no_information'])}.")
     if mixed := [n for n in result["not_identifiable"] if n not in result["no_information"]]:

@@ -1,7 +1,6 @@
 """Whether the data can support a fit at all."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,12 +44,7 @@ def from_first_case(series: Mapping[str, Series]) -> tuple[dict[str, Series], li
     main = next(iter(series.values()))
     if main.end[0] >= first:
         return dict(series), []
-    kept = {}
-    for name, part in series.items():
-        keep = part.end >= first
-        kept[name] = replace(
-            part, start=part.start[keep], end=part.end[keep], count=part.count[keep]
-        )
+    kept = {name: part.select(part.end >= first) for name, part in series.items()}
     begins = min(part.start[0] for part in kept.values())
     note = f"The fit begins on {main.label(begins)}: the reports before it are all zero."
     return kept, [note]

@@ -22,7 +22,7 @@ from epilag.inference.weekday import weekday_design, weekday_factors
 # The volatility is the sd of the change in the daily growth rate over one day. Its prior is
 # log-normal, and wide enough to span a flat endemic and an explosive outbreak.
 VOLATILITY_MEDIAN, VOLATILITY_LOG_SD = 0.01, 1.25
-MAX_ROUNDS = 25
+MAX_ROUNDS, STREAK_ROUNDS = 25, 4
 # Slack is judged over this many knots to each side, and with this many turns' worth of doubt.
 SLACK_KNOTS, SLACK_PRIOR, SLACK_ROUNDS = 1.5, 0.5, 5
 MIN_FREEDOM = 3.0
@@ -43,18 +43,31 @@ def volatility_log_prior(log_volatility: Floats | float) -> Floats | float:
 
 def tune(problem: Problem, start: Tuning) -> tuple[Problem, Tuning]:
     """The settings, and the problem with the slack that its spline needs."""
-    problem = replace(problem, slack=1.0)
-    tuning = _settle(problem, start, with_noise=True)
+    problem, tuning = _smooth(problem, start, with_noise=True)
     if problem.epidemic.spline:
-        for _ in range(SLACK_ROUNDS):
-            problem = replace(problem, slack=_Local(problem, tuning).slack())
-            tuning = _at_mode(problem, tuning)[0]
         tuning = _at_mode(problem, _Local(problem, tuning).with_noise())[0]
-    local = _Local(problem, tuning)
-    noise = tuple(local.with_streaks(index) for index in range(len(tuning.noise)))
-    tuning = replace(tuning, noise=noise)
-    if any(part.streaks.inflation > 1 for part in noise):
-        tuning = _settle(problem, tuning, with_noise=False)
+    # A curve tuned for independent noise has taken up part of any streaks. They come to light as
+    # it stiffens, so the two are found in turn.
+    for _ in range(STREAK_ROUNDS if problem.epidemic.spline else 1):
+        before, tuning = _inflations(tuning), _Local(problem, tuning).with_streaks()
+        if np.array_equal(before, _inflations(tuning)):
+            break
+        problem, tuning = _smooth(problem, tuning, with_noise=False)
+        if np.allclose(before, _inflations(tuning), rtol=0.1):
+            break
+    return problem, tuning
+
+
+def _inflations(tuning: Tuning) -> Floats:
+    return np.array([part.streaks.inflation for part in tuning.noise])
+
+
+def _smooth(problem: Problem, tuning: Tuning, with_noise: bool) -> tuple[Problem, Tuning]:
+    problem = replace(problem, slack=1.0)
+    tuning = _settle(problem, tuning, with_noise)
+    for _ in range(SLACK_ROUNDS if problem.epidemic.spline else 0):
+        problem = replace(problem, slack=_Local(problem, tuning).slack())
+        tuning = _at_mode(problem, tuning)[0]
     return problem, tuning
 
 
@@ -153,7 +166,10 @@ class _Local:
         ratio = (nearby @ turns + SLACK_PRIOR) / (nearby @ effective + SLACK_PRIOR)
         return np.sqrt(np.maximum(ratio, 1))
 
-    def with_streaks(self, index: int) -> Noise:
+    def with_streaks(self) -> Tuning:
+        return replace(self.tuning, noise=tuple(map(self._streaks, range(len(self.tuning.noise)))))
+
+    def _streaks(self, index: int) -> Noise:
         noise, rows = self.tuning.noise[index], self.problem.observations.rows[index]
         design, residuals = self.design[rows], self.residuals[rows]
         # Noise that lasts over a tenth of the series cannot be told from the curve itself,
@@ -161,7 +177,7 @@ class _Local:
         longest = max(1 - 10 / len(residuals), 0.5)
         if self.problem.epidemic.spline and index == 0:
             longest = min(longest, 0.8)
-        streaks = find_streaks(residuals, design, self._without(rows), longest)
+        streaks = find_streaks(residuals, design, self._without(rows), longest, noise.streaks)
         precision = self.information + self.prior_precision
         used = np.trace(np.linalg.solve(precision, design.T @ design))
         used += 6 * noise.has_weekday_pattern

@@ -20,6 +20,7 @@ from epilag.inference.space import prior_draws
 from epilag.pipeline import result_tables
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.work import load_fit, load_record, save_arrays, write_json
+from epilag.report.escaping import spreadsheet
 
 WEEKDAYS_FROM_EPOCH = ("Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed")
 
@@ -48,15 +49,8 @@ def estimates_stage(folder: Path, chunks: int) -> None:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
-    def as_text(cell: object) -> object:
-        is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{cell}" if is_formula and not str(cell)[1:].isdigit() else cell
-
-    write_text(
-        path, table.map(as_text).to_csv(index=False, float_format="%.10g", lineterminator="\n")
-    )
+    as_text = table.map(spreadsheet)
+    write_text(path, as_text.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
 
 
 def _gather(folder: Path, chunks: int) -> Evidence:
@@ -103,6 +97,7 @@ def _summary(
     spline = fit.problem.epidemic.spline
     warnings = [
         *cautions.of_the_fit(fit),
+        *cautions.of_the_estimates(fit, evidence.identifiability),
         *cautions.of_the_opening(evidence.quantities),
         *cautions.of_identifiability(evidence.identifiability),
         *(cautions.of_the_bootstrap(refits) if refits else ()),

@@ -1,10 +1,14 @@
 """The stages that fit an analysis and find its intervals. Each imports only what it runs."""
 
+import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
+from epilag.errors import EpilagError
+from epilag.inference.epidemic import Epidemic
 from epilag.inference.quantities import Quantities
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.work import (
@@ -35,7 +39,24 @@ def fisher_stage(folder: Path) -> None:
     quantities = Quantities(load_fit(folder))
     level = quantities.fit.problem.options.level
     save_record(folder, "fisher", fisher_intervals(quantities, level, quantities.rt_days))
-    write_json(folder / "identifiability.json", assess(quantities).report)
+    assessed = assess(quantities)
+    is_lacking = "not-identifiable" in assessed.status.values()
+    structural = _structural(quantities.epidemic) if is_lacking else None
+    write_json(folder / "identifiability.json", assessed.report | {"structural": structural})
+
+
+def _structural(epidemic: Epidemic) -> dict[str, Any] | None:
+    """Whether better data of the same kind would help, and if not, which further series would."""
+    from epilag.inference.structural import structural_identifiability
+
+    space, varying = epidemic.space, epidemic.spline is not None
+    try:
+        return structural_identifiability(
+            epidemic.model, epidemic.observables, space.names, space.fixed, varying
+        )
+    except EpilagError as error:
+        print(f"Note: {error}", file=sys.stderr)
+        return None
 
 
 def profile_stage(folder: Path) -> None:
@@ -43,8 +64,8 @@ def profile_stage(folder: Path) -> None:
 
     quantities = Quantities(load_fit(folder))
     days, level = quantities.rt_days, quantities.fit.problem.options.level
-    middles = (np.arange(PROFILED_DAYS) + 0.5) / PROFILED_DAYS * len(days)
-    chosen = np.unique(days[middles.astype(int)]) if len(days) else days
+    evenly_to_the_last = np.linspace(0, len(days) - 1, PROFILED_DAYS + 1)[1:].astype(int)
+    chosen = np.unique(days[evenly_to_the_last]) if len(days) else days
     save_record(folder, "profile", profile_intervals(quantities, level, chosen))
 
 
