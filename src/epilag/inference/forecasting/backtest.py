@@ -33,7 +33,8 @@ LEAST_WEEKS = 5
 LONGEST_REPORT_DAYS = 14
 BANDS = {"median": 0.5, "lower": 0.025, "upper": 0.975, "lower50": 0.25, "upper50": 0.75}
 SCORED = [*BANDS, "wis", "log_wis"]
-COLUMNS = ["origin", "horizon", "observed", *SCORED, *(f"baseline_{name}" for name in SCORED)]
+MEASURED = ["observed", *SCORED, *(f"baseline_{name}" for name in SCORED)]
+COLUMNS = ["origin", "horizon", *MEASURED]
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def headline(scores: pd.DataFrame) -> pd.DataFrame:
 
 def skill(scores: pd.DataFrame) -> dict[str, Any]:
     """Mean scores and coverage of some rows of a backtest, NaN where they are undefined."""
-    rows = scores[COLUMNS].astype(float)
+    rows = scores[MEASURED].astype(float)
 
     def relative(score: str) -> float:
         reference = rows[f"baseline_{score}"].sum()

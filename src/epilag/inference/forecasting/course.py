@@ -100,7 +100,8 @@ def _log_flow_ahead(
     # The spline is in the time of the reports, and goes on in a straight line past their end.
     beyond = np.maximum(times[:, None] + lag - spline.days, 0)
     line = spline.evaluate(coefficients, spline.days + np.arange(2.0), np.zeros(len(x)))
-    extra = growth_rates(fit, x, int(beyond.max()) + 1, rng) - (line[1] - line[0])
+    slope = line[1] - line[0]
+    extra = growth_rates(fit, slope, int(beyond.max()) + 1, rng) - slope
     day, lane = beyond.astype(int), np.arange(len(x))
     departure = np.cumsum(extra, axis=0)[day, lane] - (day + 1 - beyond) * extra[day, lane]
     logs = spline.evaluate(coefficients, times, lag) + departure

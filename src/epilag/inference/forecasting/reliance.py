@@ -21,7 +21,7 @@ ELASTICITY = 0.1
 
 
 def undetermined_influences(
-    fit: Fit, scenarios: list[Scenario], days: int, status: Mapping[str, str]
+    fit: Fit, scenarios: list[Scenario], status: Mapping[str, str]
 ) -> list[list[str]]:
     """For each scenario the parameters, the most influential first."""
     model = fit.problem.epidemic.model
@@ -30,12 +30,12 @@ def undetermined_influences(
         for name in model.parameters
         if status.get(name, "estimated") != "estimated" and name != model.roles.get("population")
     ]
-    effect = _daily_effect(fit, scenarios, days)
+    effect = _daily_effect(fit, scenarios)
     size = np.maximum(np.abs(effect).sum(axis=1), 1e-300)
     elasticity = {}
     for name in doubtful:
         if nudged := _nudged(fit, name):
-            moved = np.abs(_daily_effect(nudged, scenarios, days) - effect).sum(axis=1)
+            moved = np.abs(_daily_effect(nudged, scenarios) - effect).sum(axis=1)
             # If so small a change makes the epidemic impossible, the answer does rest on it.
             elasticity[name] = np.nan_to_num(moved / size / NUDGE, nan=np.inf)
     found = []
@@ -45,9 +45,10 @@ def undetermined_influences(
     return found
 
 
-def _daily_effect(fit: Fit, scenarios: list[Scenario], days: int) -> Floats:
-    curves = paired_curves(fit, fit.x[None], scenarios, days, wanders=False)[:, :, 0]
-    return curves[1:] - curves[0]
+def _daily_effect(fit: Fit, scenarios: list[Scenario]) -> Floats:
+    curves = paired_curves(fit, fit.x[None], scenarios, wanders=False)[:, :, 0]
+    counted = np.arange(curves.shape[1]) < [[scenario.days] for scenario in scenarios]
+    return np.where(counted, curves[1:] - curves[0], 0)
 
 
 def _nudged(fit: Fit, name: str) -> Fit | None:

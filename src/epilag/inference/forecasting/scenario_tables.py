@@ -21,10 +21,10 @@ from epilag.inference.forecasting.scenarios import (
 from epilag.inference.identifiability import in_words
 from epilag.inference.intervals import percentile_limits
 
-# The run goes on for this long after the data, and after the last change of any scenario.
-FOLLOW_UP_DAYS = 182
 # The share of draws with their peak at an end of the period that is worth a note.
 EDGE_SHARE = 0.1
+# Cases are only put off if a further four weeks like the last day would undo this share of them.
+CATCH_UP_DAYS, CATCH_UP_SHARE = 28, 0.05
 
 
 class ScenarioRun:
@@ -35,17 +35,16 @@ class ScenarioRun:
         self.observations, self.level = fit.problem.observations, fit.problem.options.level
         self.data_days = int(self.observations.main.end[-1]) - self.observations.first_day + 1
         listed = list(scenarios.values())
-        changes = [day for scenario in listed for day in (scenario.first, scenario.last or 0)]
-        self.days = max(self.observations.days, *changes) + FOLLOW_UP_DAYS
-        self.baseline, *changed = usable_draws(paired_curves(fit, draws.points, listed, self.days))
+        self.days = max(scenario.days for scenario in listed)
+        self.baseline, *changed = usable_draws(paired_curves(fit, draws.points, listed))
         self.curves = dict(zip(scenarios, changed, strict=True))
-        influences = undetermined_influences(fit, listed, self.days, status)
+        influences = undetermined_influences(fit, listed, status)
         self.rests_on = dict(zip(scenarios, influences, strict=True))
 
     def table(self) -> pd.DataFrame:
         rows = []
         for name, scenario in self.scenarios.items():
-            found = outcomes(self.baseline, self.curves[name], scenario.first, self.data_days)
+            found = outcomes(*self._pair(name), scenario.first, self.data_days)
             if self.observations.main.level:
                 # People in a state are counted again each day, so their sum is not one of cases.
                 found = {key: values for key, values in found.items() if "peak" in key}
@@ -54,10 +53,10 @@ class ScenarioRun:
                 notes = [] if quantity.startswith("baseline") else [self._reliance(name)]
                 if quantity.endswith("peak_date"):
                     band = {key: self._label(round(day)) for key, day in band.items()}
-                    notes += self._edges(values, scenario.first)
+                    notes += self._edges(values, scenario)
                 else:
                     band = {key: float(f"{value:.7g}") for key, value in band.items()}
-                last = self.data_days if quantity == "averted_by_data_end" else self.days
+                last = self.data_days if quantity == "averted_by_data_end" else scenario.days
                 period = {"start": self._label(scenario.first), "end": self._label(last - 1)}
                 row = {"scenario": name, "quantity": quantity, **band, "level": self.level}
                 rows.append(row | period | {"note": "; ".join(filter(None, notes))})
@@ -97,6 +96,10 @@ class ScenarioRun:
             ],
         }
 
+    def _pair(self, name: str) -> tuple[Floats, Floats]:
+        days = self.scenarios[name].days
+        return self.baseline[:days], self.curves[name][:days]
+
     def _label(self, day: int) -> str:
         return self.observations.main.label(self.observations.first_day + day)
 
@@ -104,8 +107,9 @@ class ScenarioRun:
         lower, upper = percentile_limits(values, self.level)
         return {"median": np.median(values, axis=0), "lower": lower, "upper": upper}
 
-    def _edges(self, peaks: Floats, first: int) -> Iterator[str]:
-        for day, words in ((first, "highest on the first day"), (self.days - 1, "still rising")):
+    def _edges(self, peaks: Floats, scenario: Scenario) -> Iterator[str]:
+        edges = {"highest on the first day": scenario.first, "still rising": scenario.days - 1}
+        for words, day in edges.items():
             if (share := np.mean(peaks == day)) > EDGE_SHARE:
                 yield f"{words} in {share:.0%} of the draws"
 
@@ -115,7 +119,8 @@ class ScenarioRun:
 
     def _warnings(self, name: str) -> Iterator[str]:
         scenario, roles = self.scenarios[name], self.fit.problem.epidemic.model.roles
-        if np.array_equal(self.curves[name], self.baseline):
+        baseline, changed = self._pair(name)
+        if np.array_equal(changed, baseline):
             yield (
                 f"The scenario {name} ({scenario.description}) leaves the "
                 f"{self.observations.names[0]} unchanged. If it scales a parameter that is zero, "
@@ -123,6 +128,12 @@ class ScenarioRun:
             )
         elif reliance := self._reliance(name):
             yield f"The scenario {name} {reliance}, which the data did not determine."
+        averted, catch_up = (baseline - changed).sum(axis=0), changed[-1] - baseline[-1]
+        if np.mean((averted > 0) & (CATCH_UP_DAYS * catch_up > CATCH_UP_SHARE * averted)) > 0.5:
+            yield (
+                f"The scenario {name} is above the baseline on {self._label(scenario.days - 1)}, "
+                "the last day counted, so some of what it averts is only put off."
+            )
         if roles.get("reporting") in scenario.changed:
             yield (
                 f"The scenario {name} changes the share that is reported, so the counts that it "

@@ -16,6 +16,8 @@ from epilag.solver.system import reduce_model
 
 BASELINE = "baseline"
 MAX_DAYS_AHEAD = 3650
+# How long a scenario is followed: see `_days_followed`.
+FOLLOW_UP_DAYS = {"constant": 182, "varying": 91}
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Scenario:
 
     first: int
     last: int | None
+    # Its effect is counted over the days before this one.
+    days: int
     values: Mapping[str, float]
     factors: Mapping[str, float]
     # Whether it was asked to start before the fit does.
@@ -55,21 +59,39 @@ def read_scenario(fit: Fit, name: str, entry: Mapping[str, Any]) -> Scenario:
         raise EpilagError(
             f"it reaches more than {MAX_DAYS_AHEAD} days past the data; give an earlier day"
         )
+    days = _days_followed(fit, max(first, last or 0, 0))
     scenario = Scenario(
-        max(first, 0), last, entry.get("set", {}), entry.get("scale", {}), first < 0
+        max(first, 0), last, days, entry.get("set", {}), entry.get("scale", {}), first < 0
     )
     _check_changes(fit, scenario)
     return scenario
 
 
+def _days_followed(fit: Fit, last_change: int) -> int:
+    """Constant transmission lets a wave run its course after the data.
+
+    Varying transmission is unknown there, and waves that may never come would swamp the effect of
+    a change in the past. So the count stops with the data, unless the change is recent.
+    """
+    days, mode = fit.problem.observations.days, fit.problem.options.transmission
+    if mode == "constant":
+        return max(days, last_change) + FOLLOW_UP_DAYS[mode]
+    return max(days, last_change + FOLLOW_UP_DAYS[mode])
+
+
 def _check_changes(fit: Fit, scenario: Scenario) -> None:
     space = fit.problem.epidemic.space
-    given_values(space.model, settings=scenario.values)
-    for name, factor in scenario.factors.items():
+    for name in scenario.changed:
         check_name(space.model, name)
+        if name in (space.model.roles.get("population"), space.model.roles.get("seed")):
+            raise EpilagError(
+                f"{name} sets how the epidemic begins and cannot change on a date; change a rate"
+            )
+    # Any parameter may be switched off, whatever range it has for fitting.
+    given_values(space.model, settings={name: to for name, to in scenario.values.items() if to})
+    for name, factor in scenario.factors.items():
         if name in scenario.values:
             raise EpilagError(f"{name} is both set and scaled; drop one of the two")
-        # Any parameter may be switched off, whatever range it has for fitting.
         scaled = factor * space.values(fit.x[None])[space.row(name), 0]
         if scaled > (high := space.model.parameters[name].high):
             raise EpilagError(
@@ -81,7 +103,7 @@ def _check_changes(fit: Fit, scenario: Scenario) -> None:
 
 
 def paired_curves(
-    fit: Fit, points: Floats, scenarios: list[Scenario], days: int, wanders: bool = True
+    fit: Fit, points: Floats, scenarios: list[Scenario], wanders: bool = True
 ) -> Floats:
     """Expected daily counts (baseline and then each scenario, day, point), NaN if impossible.
 
@@ -89,6 +111,7 @@ def paired_curves(
     """
     rng = random_stream(fit.problem.options.seed, "scenarios") if wanders else None
     names = tuple(sorted({name for scenario in scenarios for name in scenario.changed}))
+    days = max(scenario.days for scenario in scenarios)
     curves = np.empty((1 + len(scenarios), days, len(points)))
     for rows in batches(len(points)):
         course, multiplier = continued(fit, points[rows], days, rng).replayed()
