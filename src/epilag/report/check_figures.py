@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from epilag.report.draw_figures import MOST_PANELS, Scale, known_truth, mark_truth, title
 from epilag.report.panels import Margins, Sheet, label_x, number_axis, set_ticks, shorten
@@ -17,7 +18,8 @@ from epilag.report.style import BLUE, COLOURS, GREY, INK, SKY, VERMILION
 LEAST_EIGENVALUE = 1e-4
 # A parameter names a direction if it holds this share of it.
 NAMING_SHARE = 0.15
-DIVERGING = LinearSegmentedColormap.from_list("correlation", [VERMILION, "#F4F4F4", BLUE])
+WASH = "#F1F1F1"
+DIVERGING = LinearSegmentedColormap.from_list("correlation", [VERMILION, WASH, BLUE])
 
 
 def intervals(results: Results) -> Sheet | None:
@@ -26,7 +28,7 @@ def intervals(results: Results) -> Sheet | None:
     groups = list(table.groupby("parameter", sort=False))[:MOST_PANELS]
     if not groups or (len(methods) < 2 and not results.is_simulated):
         return None
-    margins, columns = Margins(0.2, 0.2, 0.08, 0.5), min(len(groups), 3)
+    margins, columns = Margins(0.25, 0.25, 0.08, 0.5), min(len(groups), 3)
     sheet = Sheet(len(groups), 0.1 + 0.16 * len(methods), columns, margins, indent=0.65)
     entries = {
         f"estimate and {results.level} interval": Line2D([], [], color=INK, marker="o", ms=4)
@@ -35,7 +37,7 @@ def intervals(results: Results) -> Sheet | None:
         axes, ends = sheet.panel(index), rows[["lower", "estimate", "upper"]].to_numpy()
         scale = Scale.around(ends, known_truth(results, str(name)), tail=0)
         for row, (method, limits) in enumerate(zip(rows["method"], ends, strict=True)):
-            style = ":" if method == "mcmc" and not results.summary["mcmc"]["converged"] else "-"
+            style = ":" if method == "mcmc" and results.is_mcmc_unconverged else "-"
             _interval(axes, row, scale, limits, COLOURS[list(METHOD_NAMES).index(method)], style)
             if style == ":":
                 entries["not converged"] = Line2D([], [], color=INK, linestyle=":")
@@ -46,6 +48,9 @@ def intervals(results: Results) -> Sheet | None:
         set_ticks(axes.yaxis, range(len(labels)), labels, len(methods) - 0.4, -0.6)
         scale.mark(axes.xaxis, 4)
         label_x(axes, shorten(title(results, str(name)), 30))
+        if rows["status"].iloc[0] == "prior-driven":
+            axes.set_facecolor(WASH)
+            entries["prior-driven"] = Patch(facecolor=WASH, edgecolor=GREY, linewidth=0.4)
         _without_left_edge(axes)
     sheet.legend(entries)
     return sheet
@@ -58,7 +63,7 @@ def fisher(results: Results) -> Sheet | None:
     margins = Margins(1.3, 0.1, 0.3, 0.75 if report["n_free"] > 4 else 0.5)
     sheet = Sheet(2, max(0.24 * report["n_free"], 1.1), 2, margins, strip=0)
     _spectrum(sheet.panel(0, "Information in the data"), report)
-    _correlations(sheet.panel(1, "Correlations, with the priors"), report)
+    _correlations(sheet.panel(1, "Correlations"), report)
     return sheet
 
 
@@ -66,14 +71,14 @@ def predictive_checks(results: Results) -> Sheet | None:
     checks = (results.summary["mcmc"] or {}).get("predictive_checks")
     if not checks:
         return None
-    sheet = Sheet(1, 0.4 * len(checks), margins=Margins(2.4, 1.65, 0.02, 0.08))
+    sheet = Sheet(1, 0.4 * len(checks), margins=Margins(2.6, 1.7, 0.02, 0.08))
     axes, labels = sheet.panel(), []
     for row, check in enumerate(checks):
         values = [check[key] for key in ("lower", "median", "upper", "observed")]
         places = (np.array(values) - min(values)) / np.ptp(values) if np.ptp(values) else [0.5] * 4
         lower, median, upper, observed = places
         entries = {
-            "95% of simulated series": axes.plot([lower, upper], [row, row], color=SKY, lw=5)[0],
+            "95% of simulated series": axes.hlines(row, lower, upper, color=SKY, lw=5),
             "their median": axes.plot(median, row, "|", color=BLUE, ms=9, mew=1.5)[0],
             "the data": axes.plot(observed, row, "D", color=VERMILION, ms=5, mew=0)[0],
         }

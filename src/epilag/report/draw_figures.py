@@ -66,14 +66,14 @@ def traces(results: Results) -> Sheet | None:
         axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.6, alpha=0.8))
         scale.mark(axes.yaxis, 3)
         number_axis(axes.xaxis, 1, states, 4)
-        label_x(axes, "Kept state")
+        label_x(axes, "Saved step")
     named = enumerate(colours[:6], start=1)
     sheet.legend({f"ensemble {n}": Line2D([], [], color=colour) for n, colour in named})
     return sheet
 
 
 def pairs(results: Results) -> Sheet | None:
-    draws = _shown(results, results.draws("mcmc") or results.draws("bootstrap"), MOST_PAIRED)
+    draws = _shown(results, results.draws("mcmc") or _refits(results), MOST_PAIRED)
     if len(draws) < 2:
         return None
     names, side = list(draws), len(draws) - 1
@@ -91,8 +91,8 @@ def pairs(results: Results) -> Sheet | None:
             axes.set(xlim=(scales[x].low, scales[x].high), ylim=(scales[y].low, scales[y].high))
             axes.tick_params(labelsize=size - 1)
             if row == side - 1:
-                scales[x].mark(axes.xaxis, 3)
                 axes.tick_params(axis="x", labelrotation=90)
+                scales[x].mark(axes.xaxis, 3)
                 label_x(axes, _stacked(results, x, side), 0.58, size)
             if column == 0:
                 scales[y].mark(axes.yaxis, 3)
@@ -101,7 +101,7 @@ def pairs(results: Results) -> Sheet | None:
 
 
 def bootstrap_posterior(results: Results) -> Sheet | None:
-    bootstrap = _shown(results, results.draws("bootstrap"), MOST_PANELS)
+    bootstrap = _shown(results, _refits(results), MOST_PANELS)
     return _distributions(results, "bootstrap", bootstrap, VERMILION)
 
 
@@ -138,19 +138,22 @@ def _distributions(
         return None
     posterior, entries, truth = results.draws("mcmc"), {}, {}
     columns = 3 if len(draws) > 4 or len(draws) == 3 else 2
-    sheet = Sheet(len(draws), 0.85, columns, Margins(0.22, 0.22, 0.1, 0.5), indent=0.15)
+    sheet = Sheet(len(draws), 0.85, columns, Margins(0.25, 0.25, 0.1, 0.5), indent=0.15)
     for index, (name, values) in enumerate(draws.items()):
         axes = sheet.panel(index)
-        scale = Scale.around(values, posterior.get(name, []), known_truth(results, name))
+        # A flat prior spans many powers of ten, in which the posterior would be a line.
+        is_flat = source == "prior" and name not in results.priors and name in posterior
+        shown = [] if is_flat else values
+        scale = Scale.around(shown, posterior.get(name, []), known_truth(results, name))
         edges = np.linspace(scale.low, scale.high, BINS + 1)
         heights = [_shares(scale.place(values), edges)]
         if name in posterior:
             heights.append(_shares(scale.place(posterior[name]), edges))
-            label = (
-                "posterior" if results.summary["mcmc"]["converged"] else "posterior, not converged"
-            )
+            label = "posterior, not converged" if results.is_mcmc_unconverged else "posterior"
             entries[label] = axes.stairs(heights[1], edges, fill=True, color=BLUE, alpha=0.4, lw=0)
-        entries[source] = axes.stairs(heights[0], edges, color=colour, linewidth=1.2)
+        entries[source] = axes.stairs(
+            heights[0], edges, color=colour, lw=1.2, zorder=3, clip_on=False
+        )
         truth |= mark_truth(axes, results, name, scale)
         axes.set(yticks=[], ylim=(0, 1.05 * np.max(heights) or 1))
         axes.spines["left"].set_visible(False)
@@ -160,6 +163,12 @@ def _distributions(
             label_y(axes, "Density", 0.14)
     sheet.legend(entries | truth)
     return sheet
+
+
+def _refits(results: Results) -> dict[str, Floats]:
+    """Refits leave what the data cannot see where it started, which would look like precision."""
+    lost = results.with_status("not-identifiable")
+    return {name: draws for name, draws in results.draws("bootstrap").items() if name not in lost}
 
 
 def _shown(results: Results, draws: dict[str, Floats], most: int) -> dict[str, Floats]:

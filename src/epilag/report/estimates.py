@@ -1,5 +1,6 @@
 """The table of estimates, rounded and annotated, for every format to lay out."""
 
+import re
 import string
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epilag.report.results import METHOD_NAMES, Results
-from epilag.report.rounding import Rounded, is_missing, rounded, significant
+from epilag.report.rounding import MISSING, Rounded, is_missing, rounded, significant
 
 NOT_CONVERGED = "not converged"
 MEANINGS = {"R0": "basic reproduction number", "generation_time": "mean generation time"}
@@ -86,14 +87,24 @@ def with_unit(value: str, unit: str) -> str:
     return f"{value} {spoken}{'s' * (unit in ('day', 'year'))}".strip()
 
 
+def fixed_values(results: Results) -> str:
+    table = results.parameters.drop_duplicates("parameter")
+    return "; ".join(
+        f"{row['parameter']} = {with_unit(significant(row['estimate'], 6), row['unit'])}"
+        for row in table[table["status"] == "fixed"].to_dict("records")
+    )
+
+
 def _row(results: Results, name: str, group: pd.DataFrame, notes: dict[str, str]) -> Row:
     first = group.iloc[0]
-    own = [note for note in first["note"].split("; ") if note and not _is_of_one_method(note)]
-    entry = results.model["parameters"].get(name)
-    meaning = entry.get("description", "") if isinstance(entry, dict) else ""
+    own = [
+        re.sub(r"(?<=from )([\d-]+) to ([\d-]+)$", lambda days: results.span(*days.groups()), note)
+        for note in first["note"].split("; ")
+        if note and not _is_of_one_method(note)
+    ]
     return Row(
         name=name,
-        meaning=meaning or MEANINGS.get(name, ""),
+        meaning=_meaning(results, name),
         unit=first["unit"],
         status=first["status"],
         cells={row["method"]: _cell(results, row) for row in group.to_dict("records")},
@@ -102,9 +113,18 @@ def _row(results: Results, name: str, group: pd.DataFrame, notes: dict[str, str]
     )
 
 
+def _meaning(results: Results, name: str) -> str:
+    """The description of a parameter, or the formula of a derived value."""
+    entry = results.model["parameters"].get(name) or results.model.get("derived", {}).get(name)
+    fields = entry if isinstance(entry, dict) else {}
+    formula = fields.get("value", "")
+    formula = results.model.get("definitions", {}).get(formula, formula)
+    return fields.get("description") or MEANINGS.get(name) or formula
+
+
 def _latest_rt(results: Results, r0: pd.DataFrame, notes: dict[str, str]) -> Row:
     day, by_method = results.rt["date"].iloc[-1], results.table("rt_methods.csv")
-    cells = dict.fromkeys(results.methods, Cell("–"))
+    cells = dict.fromkeys(results.methods, Cell(MISSING))
     for row in by_method[by_method["date"] == day].to_dict("records"):
         cells[row["method"]] = _cell(results, row)
     note = f"on {results.when(day)}"
@@ -117,7 +137,7 @@ def _latest_rt(results: Results, r0: pd.DataFrame, notes: dict[str, str]) -> Row
 
 def _cell(results: Results, row: dict[Any, Any]) -> Cell:
     shown = rounded_row(row)
-    if row["method"] == "mcmc" and not results.summary["mcmc"]["converged"]:
+    if row["method"] == "mcmc" and results.is_mcmc_unconverged:
         return Cell(shown.estimate, shown.interval, NOT_CONVERGED)
     return Cell(shown.estimate, shown.interval, "open" * ("∞" in shown.interval))
 
@@ -142,6 +162,8 @@ def _remarks(results: Results, rows: list[Row]) -> list[str]:
     ]
     if "open" in flags:
         remarks.append("Open: the profile likelihood does not close, so the data set no limit.")
+    if any(row.cells.get("profile") == Cell(MISSING) for row in rows):
+        remarks.append("Rt is profiled on a few days only, which are in rt_methods.csv.")
     if NOT_CONVERGED in flags:
         remarks.append("MCMC has not converged: do not quote its column.")
     if not results.summary["fit"]["converged"]:
@@ -149,9 +171,6 @@ def _remarks(results: Results, rows: list[Row]) -> list[str]:
     for name, series in results.summary["series"].items():
         if series["fits_poorly"]:
             remarks.append(f"The model does not fit the {name}, so the estimates may mislead.")
-    table = results.parameters.drop_duplicates("parameter")
-    fixed = [
-        f"{row['parameter']} = {with_unit(significant(row['estimate'], 6), row['unit'])}"
-        for row in table[table["status"] == "fixed"].to_dict("records")
-    ]
-    return remarks + [f"Fixed, with no uncertainty: {'; '.join(fixed)}."] * bool(fixed)
+    if fixed := fixed_values(results):
+        remarks.append(f"Fixed, with no uncertainty: {fixed}.")
+    return remarks

@@ -11,8 +11,10 @@ from epilag.report.panels import Margins, Sheet, label_y, number_axis, time_axis
 from epilag.report.results import METHOD_NAMES, Results
 from epilag.report.style import BLUE, GREY, INK, SKY, VERMILION
 
-# Rt on the first days can be tenfold the rest, since imports pass for transmission.
+# The band of Rt on the first days can be a hundredfold the rest, so it may leave the axis.
 RT_HEADROOM = 1.6
+# Rt has a logarithmic axis if that must reach higher than this.
+RT_LOG_FROM = 8
 
 
 def fit(results: Results) -> Sheet:
@@ -26,12 +28,13 @@ def fit(results: Results) -> Sheet:
         joined, values = _broken_at_gaps(results, name, middle, shown)
         entries = {
             "reported": dots(axes, middle, shown["observed"]),
-            "smoothed": axes.plot(joined, values["smoothed"], color=VERMILION, linewidth=0.9)[0],
-            "fitted": axes.plot(joined, values["fitted"], color=BLUE)[0],
-            f"{results.level} band for reports": band(
-                axes, joined, values["lower"], values["upper"]
-            ),
         }
+        if results.is_smoothed:
+            label = f"{results.options['smoothing_days']}-day mean"
+            entries[label] = axes.plot(joined, values["smoothed"], color=VERMILION, lw=0.9)[0]
+        entries["fitted"] = axes.plot(joined, values["fitted"], color=BLUE)[0]
+        shaded = band(axes, joined, values["lower"], values["upper"])
+        entries[f"{results.level} band for reports"] = shaded
         count_axis(axes, results, name, max(shown["observed"].max(), shown["upper"].max()))
         data_axis(axes, results)
     sheet.legend(entries)
@@ -61,6 +64,8 @@ def rt(results: Results) -> Sheet | None:
     sheet, days = Sheet(1, 2.3), results.days(table["date"])
     axes, has_band = sheet.panel(), table["upper"].notna().any()
     method = METHOD_NAMES[results.summary["leading_method"]]
+    if results.summary["leading_method"] == "mcmc" and results.is_mcmc_unconverged:
+        method += ", not converged"
     line = axes.plot(days, table["estimate"], color=BLUE, linestyle="-" if has_band else ":")[0]
     entries: dict[str, Any] = {"Rt" if has_band else "Rt, of unknown scale": line}
     if has_band:
@@ -70,11 +75,11 @@ def rt(results: Results) -> Sheet | None:
     highest = table[["estimate", "upper"]].replace(np.inf, np.nan).max(axis=1).to_numpy()
     top = 1.06 * np.nanmax([*highest, 1.2])
     if results.is_varying:
-        opening = days >= results.days(results.summary["fit"]["opening_window"])[0]
-        top = min(top, RT_HEADROOM * np.nanmax([*highest[opening], 1.2]))
         first, last = results.days(results.summary["fit"]["opening_window"])
+        needed = [*highest[days >= first], *table["estimate"].replace(np.inf, np.nan), 1.2]
+        top = min(top, RT_HEADROOM * np.nanmax(needed))
         entries["window of R0"] = axes.axvspan(first, last, color=GREY, alpha=0.2, linewidth=0)
-    is_log = top > 8 and table["estimate"].min() > 0
+    is_log = top > RT_LOG_FROM and table["estimate"].min() > 0
     if is_log:
         axes.set_yscale("log")
         axes.minorticks_off()

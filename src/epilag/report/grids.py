@@ -12,13 +12,13 @@ from epilag.report.rounding import MISSING, at_place, percent, rounded, signific
 from epilag.report.trust import in_words
 
 OUTCOMES = {
-    "total": "Total",
-    "averted": "Averted",
+    "total": "Total {}",
+    "averted": "Averted {}",
     "averted_percent": "Averted, %",
     "averted_by_data_end": "Averted by the end of the data",
-    "peak_size": "Daily peak",
+    "peak_size": "Peak, {} a day",
     "peak_date": "Day of the peak",
-    "peak_shift_days": "Delay of the peak, days",
+    "peak_shift_days": "Peak later by, days",
 }
 
 
@@ -95,12 +95,14 @@ def scenarios(results: Results) -> dict[str, Grid]:
     table, grids = results.table("scenarios.csv"), {}
     for name, scenario in results.record("work/scenarios.json").get("scenarios", {}).items():
         own = table[table["scenario"] == name].to_dict("records")
-        rows = [[_outcome(row["quantity"]), *_spread(results, row), _own_note(row)] for row in own]
+        if len({row["end"] for row in own}) == 1:
+            own = [row for row in own if row["quantity"] != "averted_by_data_end"]
+        rows = [[_outcome(results, row), *_spread(results, row), _own_note(row)] for row in own]
         until = "" if scenario["until"] is None else f" until {results.when(scenario['until'])}"
         last = max((row["end"] for row in own), key=results.main.day)
         caption = (
             f"{scenario['description']} from {results.when(scenario['from'])}{until}. "
-            f"Expected reports are counted from {results.span(own[0]['start'], last)}."
+            f"Expected reports are counted over {results.span(own[0]['start'], last)}."
         )
         if reliance := [f"{on['parameter']} ({on['status']})" for on in scenario["rests_on"]]:
             caption += f" This rests on {in_words(reliance)}, which the data did not determine."
@@ -125,6 +127,8 @@ def dynamics(results: Results) -> Grid:
         )
     for delay in record.get("critical_delays", ()):
         found = _threshold(delay) if delay["share"] else f"no Hopf point {_searched(delay)}"
+        if delay["upper"] == 0 and delay["share"] == 1:
+            found = "there are cycles even without it"
         rows.append([f"Delay {delay['parameter']} at which cycles set in", found])
     if endemic := record.get("endemic"):
         for label, key in (("an", "probability_exists"), ("a stable", "probability_stable")):
@@ -154,9 +158,11 @@ def _fixed(value: float | None, decimals: int) -> str:
     return MISSING if value is None or np.isnan(value) else f"{value:,.{decimals}f}"
 
 
-def _outcome(quantity: str) -> str:
-    own = quantity.removeprefix("baseline_")
-    return OUTCOMES.get(own, own.replace("_", " ")) + " at baseline" * (own != quantity)
+def _outcome(results: Results, row: Mapping[Any, Any]) -> str:
+    own = row["quantity"].removeprefix("baseline_")
+    label = OUTCOMES.get(own, own.replace("_", " ")).format(next(iter(results.series)))
+    label = label.removesuffix(" a day") if results.main.level else label
+    return label if own == row["quantity"] else f"{label} (baseline)"
 
 
 def _own_note(row: Mapping[Any, Any]) -> str:

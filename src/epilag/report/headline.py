@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from epilag.report.estimates import leading_row, rounded_row, with_unit
 from epilag.report.results import METHOD_NAMES, Results
 from epilag.report.rounding import Rounded, significant
-from epilag.report.trust import Trust, in_words, with_status
+from epilag.report.trust import Grade, Trust, in_words
+
+# As in the model files, whose module would bring sympy with it.
+DAYS_IN = {"week": 7.0, "year": 365.25}
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,15 @@ def latest_rt(results: Results) -> dict | None:
     return results.rt.iloc[-1].to_dict() if len(results.rt) else None
 
 
+def generation_time(results: Results) -> dict | None:
+    """In days, whatever the model's unit of time."""
+    row = leading_row(results, "generation_time")
+    if row is None or row["unit"] not in DAYS_IN:
+        return row
+    scaled = {key: row[key] * DAYS_IN[row["unit"]] for key in ("estimate", "lower", "upper")}
+    return row | scaled | {"unit": "day"}
+
+
 def data_span(results: Results) -> str:
     main = results.main
     return results.span(main.label(main.start[0]), main.label(main.end[-1]))
@@ -38,14 +50,15 @@ def highlights(results: Results) -> list[Highlight]:
         names = list(table.loc[table["status"] != "fixed", "parameter"].unique()[:3])
     found = []
     for name in names:
-        row = leading_row(results, name) or {}
+        is_duration = name == "generation_time"
+        row = (generation_time(results) if is_duration else leading_row(results, name)) or {}
         remark = {"prior-driven": "assumed", "fixed": "assumed"}.get(row["status"], "")
         if name == "R0" and results.is_varying:
             remark = results.span(*results.summary["fit"]["opening_window"])
         if name in results.summary["truth"]:
             truth = f"truth {significant(results.summary['truth'][name], 3)}"
             remark = f"{remark}; {truth}".removeprefix("; ")
-        label = {"generation_time": "Generation time"}.get(name, name)
+        label = "Generation time" if is_duration else name
         found.append(_highlight(label, rounded_row(row), row["unit"], row["status"], remark))
         if name == "R0" and (rt := latest_rt(results)):
             remark = f"on {results.when(rt['date'])}"
@@ -62,15 +75,15 @@ def quotable(results: Results, trust: Trust) -> str:
     mode = "time-varying" if results.is_varying else "constant"
     opening = (
         f"The {results.model_name} model with {mode} transmission, "
-        f"fitted to {total}{origin} {name} ({data_span(results)})"
-        f"{' and to ' * bool(others)}{in_words(others)},"
+        f"fitted to {total}{origin} {name}"
+        f"{' together with ' * bool(others)}{in_words(others)} ({data_span(results)}),"
     )
-    caveat = f"; these figures should not be relied on, because {trust.faults}"
+    caveat = f"; these figures should not be relied on, because {trust.reason}"
     r0 = leading_row(results, "R0")
     if r0 and r0["status"] == "not-identifiable":
         return f"{opening} cannot determine R0 or Rt: very different values fit equally well."
     findings = _reproduction(results, r0) if r0 else _parameters(results)
-    return f"{opening} gives {findings}{caveat if trust.faults else ''}."
+    return f"{opening} gives {findings}{caveat if trust.grade == Grade.FAIL else ''}."
 
 
 def _highlight(label: str, shown: Rounded, unit: str, status: str, remark: str) -> Highlight:
@@ -87,7 +100,7 @@ def _reproduction(results: Results, r0: dict) -> str:
         method = results.summary["leading_method"]
         kind = "" if method == results.leading_method else interval_kind(results, method)
         text += f" and Rt = {_stated(rt, kind)} on {results.when(rt['date'])}"
-    generation = leading_row(results, "generation_time")
+    generation = generation_time(results)
     if generation is None:
         return f"{text}, given the durations of infection in the model"
     if generation["status"] == "not-identifiable":
@@ -97,7 +110,7 @@ def _reproduction(results: Results, r0: dict) -> str:
 
 
 def _parameters(results: Results) -> str:
-    rows = [leading_row(results, name) or {} for name in with_status(results, "estimated")[:3]]
+    rows = [leading_row(results, name) or {} for name in results.with_status("estimated")[:3]]
     kind = interval_kind(results, results.leading_method)
     stated = [f"{row['parameter']} = {_stated(row, kind)}" for row in rows]
     return in_words(stated) or "no estimate that rests on the data"

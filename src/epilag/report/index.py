@@ -11,22 +11,22 @@ import pandas as pd
 
 from epilag.report.escaping import spreadsheet
 from epilag.report.estimates import leading_row, rounded_row, with_unit
-from epilag.report.headline import latest_rt
+from epilag.report.headline import data_span, generation_time, latest_rt
 from epilag.report.rendering import render
 from epilag.report.results import Results
-from epilag.report.rounding import Rounded, percent
+from epilag.report.rounding import Rounded, at_place, percent
 from epilag.report.trust import Grade, judge
 
 COLUMNS = (
     *("analysis", "verdict", "reason", "converged", "simulated", "model", "transmission"),
     *("series", "start", "end", "total", "population", "method", "level"),
     *("R0", "R0_lower", "R0_upper", "R0_status", "Rt", "Rt_lower", "Rt_upper", "Rt_date"),
-    *("generation_time", "generation_time_unit", "r2", "mape", "wape", "rhat_max", "ess_bulk_min"),
+    *("generation_time", "r2", "mape", "wape", "rhat_max", "ess_bulk_min"),
     *("relative_wis", "coverage95", "warnings"),
 )
 FROM_SUMMARY = ("converged", "r2", "mape", "wape", "rhat_max", "ess_bulk_min")
 # The bars for R0 share this logarithmic scale.
-BAR_RANGE = (0.5, 16)
+BAR_RANGE, BAR_TICKS = (0.6, 13), (1, 2, 4, 8)
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Entry:
     # The row of analyses.csv.
     values: dict[str, Any]
     description: str
+    span: str
+    rt_day: str
     grade: Grade
     r0: Rounded | None
     rt: Rounded | None
@@ -52,20 +54,14 @@ class Entry:
 
 
 def listed(name: str, results: Results) -> Entry:
-    summary, trust, (series, main) = (
-        results.summary,
-        judge(results),
-        next(iter(results.series.items())),
-    )
+    summary, trust = results.summary, judge(results)
+    series, main = next(iter(results.series.items()))
     r0, rt = leading_row(results, "R0") or {}, latest_rt(results) or {}
-    generation, backtest = (
-        leading_row(results, "generation_time") or {},
-        summary.get("backtest", {}),
-    )
+    generation, backtest = generation_time(results) or {}, summary.get("backtest", {})
     values = {
         "analysis": name,
         "verdict": trust.grade.name.lower(),
-        "reason": trust.faults,
+        "reason": trust.reason,
         "simulated": results.is_simulated,
         "model": results.model_name,
         "transmission": results.options["transmission"],
@@ -81,7 +77,6 @@ def listed(name: str, results: Results) -> Entry:
         **_limits("Rt", rt),
         "Rt_date": rt.get("date"),
         "generation_time": generation.get("estimate"),
-        "generation_time_unit": generation.get("unit"),
         **{key: summary[key] for key in FROM_SUMMARY},
         **{key: backtest.get(key) for key in ("relative_wis", "coverage95")},
         "warnings": len(summary["warnings"]),
@@ -91,7 +86,16 @@ def listed(name: str, results: Results) -> Entry:
     duration = ""
     if generation and generation["status"] != "not-identifiable":
         duration = with_unit(rounded_row(generation).estimate, generation["unit"])
-    return Entry(values, summary["description"], trust.grade, shown[0], shown[1], duration)
+    return Entry(
+        values,
+        description=summary["description"],
+        span=data_span(results),
+        rt_day=results.when(rt["date"]) if rt else "",
+        grade=trust.grade,
+        r0=shown[0],
+        rt=shown[1],
+        generation_time=duration,
+    )
 
 
 def comparison_csv(entries: Sequence[Entry], left_out: Mapping[str, str]) -> str:
@@ -109,9 +113,10 @@ def index_page(entries: Sequence[Entry], left_out: Mapping[str, str]) -> str:
         levels=sorted({f"{100 * entry.values['level']:g}%" for entry in entries}),
         has_backtest=any(entry.values["relative_wis"] is not None for entry in entries),
         left_out=left_out,
-        bar_range=BAR_RANGE,
+        ticks={tick: _on_bar(tick) for tick in BAR_TICKS},
         threshold=_on_bar(1),
         percent=percent,
+        at_place=at_place,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from epilag.report.estimates import fixed_values
 from epilag.report.headline import data_span
 from epilag.report.results import Results
 from epilag.report.rounding import significant
@@ -10,29 +11,33 @@ from epilag.report.trust import in_words
 
 def methods(results: Results) -> list[str]:
     """One text a paragraph."""
-    parts = (_model, _fitting, _intervals, _prediction)
+    parts = (_model, _assumptions, _fitting, _intervals, _prediction)
     return [text for part in parts if (text := " ".join(part(results)))]
 
 
 def _model(results: Results) -> Iterator[str]:
     model, fit, options = results.model, results.summary["fit"], results.options
     counts = [f"{_counted(len(series), 'report')} of {n}" for n, series in results.series.items()]
-    about = "; ".join(model[key] for key in ("title", "source") if model.get(key))
+    title = f" ({model['title']})" if model.get("title") else ""
     population = options["population"]
     yield (
-        f"The {results.model_name} model{f' ({about})' if about else ''} was fitted to "
-        f"{in_words(counts)}, {data_span(results)}"
-        f"{f', in a population of {population:,.0f}' if population else ''}, with epilag "
-        f"{results.summary['provenance']['versions']['epilag']} and seed {options['seed']}."
+        f"The {results.model_name} model{title} was fitted to {in_words(counts)} "
+        f"({data_span(results)}){f' in a population of {population:,.0f}' if population else ''}, "
+        f"with epilag {results.summary['provenance']['versions']['epilag']} and seed "
+        f"{options['seed']}."
     )
+    if source := model.get("source"):
+        yield f"The model is from {source.strip().rstrip('.')}."
+    if changes := sum(len(series.changes) for series in results.series.values()):
+        yield f"Cleaning made {_counted(changes, 'change')} to the reports."
     if not all(series.level for series in results.series.values()):
         yield "Each count of events was compared with the model's total over the same days."
     if results.is_varying:
         yield (
             "Transmission varied over time: the logarithm of the flow of infections was a cubic "
-            f"spline with knots every {significant(fit['knot_days'], 2)} days and a prior on its "
-            "second differences, whose strength was chosen by marginal likelihood and loosened at "
-            "any sharp turns."
+            f"spline with knots about every {significant(fit['knot_days'], 2)} days and a normal "
+            "prior on its second differences, whose strength was chosen by marginal likelihood "
+            "and loosened at any sharp turns."
         )
     else:
         yield "Transmission was constant."
@@ -40,30 +45,31 @@ def _model(results: Results) -> Iterator[str]:
         window = results.is_varying and results.span(*fit["opening_window"])
         yield (
             "R0 and Rt come from the next-generation matrix"
-            f"{f'; R0 uses the mean transmission from {window}' if window else ''}."
+            f"{f'; R0 uses the mean transmission over {window}' if window else ''}."
         )
-    table = results.parameters.drop_duplicates("parameter")
-    priors = [
-        f"{name} ~ {note.removeprefix('prior ')}"
-        for name, notes in zip(table["parameter"], table["note"], strict=True)
-        for note in notes.split("; ")
-        if note.startswith("prior ")
-    ]
+
+
+def _assumptions(results: Results) -> Iterator[str]:
+    priors = results.priors
+    if free := [name for name in results.identifiability["parameters"] if name not in priors]:
+        flat = ", which MCMC took as flat on a logarithmic scale" * ("mcmc" in results.methods)
+        yield f"Free within a range{flat}: {in_words(free)}."
     if priors:
-        yield f"The priors were {'; '.join(priors)}."
-    if any("lognormal" in prior for prior in priors):
+        yield f"Priors: {'; '.join(f'{name} ~ {prior}' for name, prior in priors.items())}."
+    if any("lognormal" in prior for prior in priors.values()):
         yield "A lognormal is given by its median and the standard deviation of its logarithm."
-    for name, choice in options["parameters"].items():
+    if fixed := fixed_values(results):
+        yield f"Fixed: {fixed}."
+    for name, choice in results.options["parameters"].items():
         if choice["starts"] is not None:
             yield f"{name} was zero before {results.when(results.main.label(choice['starts']))}."
 
 
 def _fitting(results: Results) -> Iterator[str]:
-    options, series = results.options, results.summary["series"]
-    days, starts = options["smoothing_days"], results.summary["fit"]["starts"]
-    target = (
-        f"the centred {days}-day mean of the data and of the model" if days > 1 else "the counts"
-    )
+    options, starts = results.options, results.summary["fit"]["starts"]
+    target = "the reported counts"
+    if results.is_smoothed:
+        target = f"the centred {options['smoothing_days']}-day mean of the data and of the model"
     weights = {
         "model": "the inverse of the variance that the model predicts",
         "observed": "1 / max(observed, 1)",
@@ -72,43 +78,50 @@ def _fitting(results: Results) -> Iterator[str]:
         f"The point estimate is a Levenberg-Marquardt fit (lmfit) to {target}, weighted by "
         f"{weights[options['weights']]}{f', from {starts} starts' if starts > 1 else ''}."
     )
-    yield "Raw counts were taken as negative binomial."
-    for name, own in series.items():
-        traits = [f"overdispersion {significant(own['overdispersion'], 2)}"]
-        if taper := own.get("overdispersion_taper"):
-            traits[0] += f" at the typical count (falling as its power −{significant(taper, 2)})"
-        if own["weekday_factors"]:
-            traits.append("a reporting factor for each day of the week")
-        yield f"The {name} had {in_words(traits)}."
-        if own["variance_inflation"] > 1:
-            yield (
-                "Their residuals were autocorrelated (first-order autoregression plus white "
-                f"noise): {significant(own['variance_inflation'], 2)} reports counted as one."
+    yield "Raw counts were taken as negative binomial, with a daily variance of m + k m² at mean m."
+    for name, own in results.summary["series"].items():
+        traits = [f"k was {significant(own['overdispersion'], 2)}"]
+        if taper := own["overdispersion_taper"]:
+            traits[0] += (
+                f" at the typical count and fell as m to the power {significant(-taper, 2)}"
             )
+        if own["weekday_factors"]:
+            traits.append("each day of the week had its own reporting factor")
+        if own["variance_inflation"] > 1:
+            traits.append(
+                "the residuals were correlated (first-order autoregression plus white noise), so "
+                f"{own['variance_inflation']:.1f} reports counted as one"
+            )
+        yield f"For {name}, {'; '.join(traits)}."
 
 
 def _intervals(results: Results) -> Iterator[str]:
-    summary = results.summary
-    described = {
-        "fisher": "the Fisher information, as a sandwich that carries the noise of the raw counts "
-        "through any smoothing",
-        "profile": "the profile likelihood of the raw counts",
-    }
+    summary, level = results.summary, results.level
+    if "fisher" in results.methods:
+        yield (
+            f"Fisher intervals ({level}) use a sandwich covariance, which carries the noise of the "
+            "raw counts through any smoothing."
+        )
+    if "profile" in results.methods:
+        yield (
+            f"Profile intervals ({level}) use the likelihood of the raw counts with any priors, "
+            "and their estimate is its maximum."
+        )
     if refits := summary["bootstrap"]:
-        described["bootstrap"] = (
-            f"a parametric bootstrap ({_counted(refits['replicates'], 'refit')} of simulated raw "
-            f"counts, with any priors drawn again; {refits['failed']:,} failed)"
+        yield (
+            f"Bootstrap intervals ({level}) are percentiles of "
+            f"{_counted(refits['replicates'], 'refit')} to simulated raw counts, with any priors "
+            f"drawn again; {refits['failed'] or 'none'} failed."
         )
     if mcmc := summary["mcmc"]:
-        described["mcmc"] = (
-            f"MCMC on the raw counts (emcee; {mcmc['ensembles']} independent ensembles of "
-            f"{mcmc['walkers']} walkers, {mcmc['steps']:,} steps each; R-hat and effective "
-            f"sample size across ensembles by ArviZ; {'' if mcmc['converged'] else 'not '}"
-            "converged)"
+        yield (
+            f"MCMC gives posterior medians and equal-tailed {level} intervals from the raw counts"
+            f"{', with the strength of the smoothness sampled too' * results.is_varying}. It ran "
+            f"{mcmc['ensembles']} independent emcee ensembles of {mcmc['walkers']} walkers for "
+            f"{mcmc['steps']:,} steps, the first half as warm-up, and "
+            f"{'converged' if mcmc['converged'] else 'did not converge'} by R-hat and bulk "
+            "effective sample size across ensembles (ArviZ)."
         )
-    sources = [described[method] for method in results.methods]
-    listed = "; and ".join(filter(None, ["; ".join(sources[:-1]), sources[-1]]))
-    yield f"The {results.level} intervals come from {listed}."
     source = {"fisher": "Fisher information", "bootstrap": "bootstrap", "mcmc": "posterior"}
     yield f"Bands over time are pointwise, from the {source[summary['leading_method']]}."
     yield "Identifiability was judged from the Fisher information for relative changes."
@@ -116,10 +129,11 @@ def _intervals(results: Results) -> Iterator[str]:
 
 def _prediction(results: Results) -> Iterator[str]:
     if forecast := results.record("work/forecast.json"):
+        weeks = _counted(forecast["weeks"], "week")
         drift = ", future changes in transmission" * results.is_varying
         yield (
-            f"The forecast runs {forecast['draws']:,} draws for {_counted(forecast['weeks'], 'week')}"
-            f", and allows for the uncertainty of the parameters{drift} and reporting noise."
+            f"The forecast runs {forecast['draws']:,} draws for {weeks}, and allows for the "
+            f"uncertainty of the parameters{drift} and reporting noise."
         )
     if origins := results.summary.get("backtest", {}).get("origins"):
         yield (
@@ -135,7 +149,7 @@ def _prediction(results: Results) -> Iterator[str]:
     if scenarios := results.record("work/scenarios.json"):
         yield (
             f"Each scenario was run on {scenarios['draws']:,} draws, paired with the same draws "
-            f"unchanged, until {results.when(scenarios['end'])}."
+            "unchanged."
         )
 
 

@@ -1,16 +1,17 @@
 """report.html: one file, with its figures inside."""
 
 import base64
-import json
 import struct
 from dataclasses import dataclass
 from functools import partial
+
+import yaml
 
 from epilag.report import grids, headline
 from epilag.report.estimates import estimate_table
 from epilag.report.methods import methods
 from epilag.report.rendering import render
-from epilag.report.results import METHOD_NAMES, Results
+from epilag.report.results import Results
 from epilag.report.trust import in_words, judge
 
 
@@ -34,7 +35,7 @@ def report_page(results: Results) -> str:
         trust=trust,
         table=estimate_table(results),
         picture=partial(_picture, results),
-        band_method=METHOD_NAMES[results.summary["leading_method"]],
+        has_weekday_pattern=any(s["weekday_factors"] for s in results.summary["series"].values()),
         has_long_reports=any(s.days.max() > 1 and not s.level for s in results.series.values()),
         forecast=grids.forecast(results),
         backtest=grids.backtest(results),
@@ -45,7 +46,9 @@ def report_page(results: Results) -> str:
         methods=methods(results),
         in_words=in_words,
         provenance=provenance,
-        configuration=json.dumps(provenance["configuration"], ensure_ascii=False),
+        configuration=yaml.safe_dump(
+            provenance["configuration"], allow_unicode=True, sort_keys=False, width=70
+        ),
     )
 
 

@@ -24,6 +24,8 @@ from epilag.report.style import INK, WIDTH
 
 FIRST_MONDAY = 4
 STAMP_HEIGHT = 0.14
+# The width of a digit in a tick label, in inches.
+DIGIT_WIDTH = 0.076
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class Sheet:
             )
         )
         if title:
-            axes.set_title(shorten(title, int(13 * (width - margins.left))))
+            axes.set_title(shorten(title, int(14 * (width - margins.left))))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_locator(NullLocator())
         return axes
@@ -117,10 +119,15 @@ def number_axis(axis: Axis, low: float, high: float, ticks: int = 6, log: bool =
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
     if log:
         values = _round_powers(low, high, ticks)
-        set_ticks(axis, np.log10(values), _power_labels(values), low, high)
+        places, labels = np.log10(values), _power_labels(values)
     else:
-        values = _round_numbers(low, high, ticks)
-        set_ticks(axis, values, _tick_labels(values), low, high)
+        places = _round_numbers(low, high, ticks)
+        labels = _tick_labels(places)
+    step = 1
+    if axis is axis.axes.xaxis and not axis.get_tick_params().get("rotation") and len(places) > 1:
+        room = np.diff(places).min() / (high - low) * _inches(axis.axes)[0]
+        step = math.ceil(DIGIT_WIDTH * (max(map(len, labels)) + 0.5) / room)
+    set_ticks(axis, places[::step], labels[::step], low, high)
 
 
 def time_axis(axes: Axes, first: float, last: float, dated: bool) -> None:

@@ -95,15 +95,18 @@ def scenarios(results: Results) -> Sheet | None:
         return None
     chosen = list(record["scenarios"].items())[:MOST_SCENARIOS]
     curves = curves.assign(day=results.days(curves["date"]))
-    last = curves["day"].max()
+    outcomes = results.table("scenarios.csv")
     sheet = Sheet(len(chosen), 1.6, margins=Margins(top=0.28))
+    entries: dict[str, Any] = {}
     for index, (name, scenario) in enumerate(chosen):
         axes = sheet.panel(index, f"{name}: {scenario['description']}")
         begins = results.days([scenario["from"]])[0]
+        last = results.days(outcomes.loc[outcomes["scenario"] == name, "end"]).max()
         ends = last if scenario["until"] is None else results.days([scenario["until"]])[0]
         first = max(begins - max((last - begins) / 4, 28), curves["day"].min())
-        shown = curves[(curves["day"] >= first) & curves["scenario"].isin(["baseline", name])]
-        entries: dict[str, Any] = {}
+        shown = curves[
+            curves["day"].between(first, last) & curves["scenario"].isin(["baseline", name])
+        ]
         for label, key, colour, style in (
             ("baseline", "baseline", BLUE, "-"),
             ("scenario", name, VERMILION, "--"),
@@ -116,7 +119,8 @@ def scenarios(results: Results) -> Sheet | None:
         entries["change in force"] = axes.axvspan(
             begins - 0.5, ends + 0.5, color=GREY, alpha=0.12, lw=0
         )
-        entries["end of the data"] = _mark_end_of_data(axes, results)
+        if last > results.main.end[-1]:
+            entries["end of the data"] = _mark_end_of_data(axes, results)
         top = min(shown["upper"].max(), HEADROOM * shown["median"].max())
         count_axis(axes, results, record["series"], top)
         time_axis(axes, first, last, results.main.dated)

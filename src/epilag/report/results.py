@@ -79,6 +79,16 @@ class Results:
     def is_varying(self) -> bool:
         return self.summary["fit"]["knot_days"] is not None
 
+    @property
+    def is_smoothed(self) -> bool:
+        """Reports as long as the window, such as weekly ones, are left as they are."""
+        window = self.options["smoothing_days"]
+        return any(series.days.min() < window for series in self.series.values())
+
+    @property
+    def is_mcmc_unconverged(self) -> bool:
+        return bool(self.summary["mcmc"]) and not self.summary["mcmc"]["converged"]
+
     @cached_property
     def parameters(self) -> pd.DataFrame:
         return self.table("parameters.csv")
@@ -104,6 +114,21 @@ class Results:
     @cached_property
     def identifiability(self) -> dict[str, Any]:
         return self.record("identifiability.json")
+
+    def with_status(self, status: str) -> list[str]:
+        return [name for name, own in self.identifiability["status"].items() if own == status]
+
+    @cached_property
+    def priors(self) -> dict[str, str]:
+        """Those that were stated, by parameter. Any other unknown has a flat one."""
+        return {
+            name: note.removeprefix("prior ")
+            for name, notes in zip(
+                self.parameters["parameter"], self.parameters["note"], strict=True
+            )
+            for note in notes.split("; ")
+            if note.startswith("prior ")
+        }
 
     @cached_property
     def stage_warnings(self) -> dict[str, list[str]]:
@@ -152,7 +177,14 @@ class Results:
         return f"{day} {MONTHS[month - 1]} {year}"
 
     def span(self, first: str | int, last: str | int) -> str:
-        return f"{self.when(first)} to {self.when(last)}"
+        """A month or a year that both days share is said once."""
+        if first == last:
+            return self.when(first)
+        if not self.main.dated:
+            return f"days {first} to {last}"
+        opening, closing = self.when(first).split(), self.when(last).split()
+        kept = next(count for count in (1, 2, 3) if opening[count:] == closing[count:])
+        return " ".join([*opening[:kept], "to", *closing])
 
 
 def _text(cell: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from epilag.report.estimates import leading_row
 from epilag.report.results import Results
 from epilag.report.rounding import at_place, percent, significant
 
@@ -12,6 +13,8 @@ from epilag.report.rounding import at_place, percent, significant
 FAILED_REFITS = 0.05
 # How far a band's coverage may fall short of its level.
 COVERAGE_SLACK = 0.07
+# A fit that needs a smaller share of infections to be reported is hard to believe.
+LEAST_REPORTED = 0.01
 # The cleaning rules that alter counts, and the share of days beyond which they need a second look.
 REWRITING_RULES, REWRITTEN_DAYS = ("correction", "backlog"), 0.25
 # What each cleaning rule dealt with, once and several times.
@@ -37,10 +40,14 @@ class Grade(IntEnum):
 @dataclass(frozen=True)
 class Check:
     topic: str
-    grade: Grade
     text: str
-    # For a failure, clauses that say why the estimates cannot be quoted.
+    # Clauses that say why the estimates cannot be quoted, and why they need care.
     faults: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+
+    @property
+    def grade(self) -> Grade:
+        return Grade.FAIL if self.faults else Grade.CAUTION if self.doubts else Grade.PASS
 
 
 @dataclass(frozen=True)
@@ -48,130 +55,164 @@ class Trust:
     grade: Grade
     answer: str
     checks: list[Check]
-    faults: str
+    # Why the grade is no better, as one clause.
+    reason: str
 
 
-def in_words(items: Iterable[str]) -> str:
+def in_words(items: Iterable[str], conjunction: str = "and") -> str:
     *others, last = [*items] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def judge(results: Results) -> Trust:
     checks = [_convergence(results), _fit(results), _identifiability(results), _data(results)]
     if results.record("work/comparison.json"):
         checks.append(_comparison(results))
-    floor = Grade.CAUTION if results.estimate_warnings else Grade.PASS
-    grade = max(floor, *(check.grade for check in checks))
-    faults = in_words(fault for check in checks for fault in check.faults)
-    answer = {
-        Grade.PASS: "Yes, given the model and its assumptions.",
-        Grade.CAUTION: "With care: read the cautions below before you quote it.",
-        Grade.FAIL: f"No: {faults}.",
-    }[grade]
+    faults = _joined(fault for check in checks for fault in check.faults)
+    doubts = _joined(doubt for check in checks for doubt in check.doubts)
+    if not doubts and results.estimate_warnings:
+        doubts = "the fit came with warnings"
     if results.summary.get("backtest", {}).get("relative_wis") is not None:
         checks.append(_validation(results))
-        if checks[-1].grade > grade:
-            grade, answer = Grade.CAUTION, "The estimates, yes. Treat the forecasts with care."
-    return Trust(grade, answer, checks, faults)
+    if faults:
+        return Trust(Grade.FAIL, f"No: {faults}.", checks, faults)
+    if doubts:
+        return Trust(Grade.CAUTION, f"With care: {doubts}.", checks, doubts)
+    if doubts := _joined(checks[-1].doubts):
+        return Trust(Grade.CAUTION, f"The estimates, yes. But {doubts}.", checks, doubts)
+    return Trust(Grade.PASS, "Yes, given the model and its assumptions.", checks, "")
 
 
-def with_status(results: Results, status: str) -> list[str]:
-    return [name for name, own in results.identifiability["status"].items() if own == status]
+def _joined(clauses: Iterable[str]) -> str:
+    *others, last = [*clauses] or [""]
+    return f"{'; '.join(others)}, and {last}" if others else last
 
 
 def _convergence(results: Results) -> Check:
-    summary, faults, grade = results.summary, [], Grade.PASS
+    summary, faults, doubts = results.summary, [], []
     parts = [f"The fit {'converged' if summary['fit']['converged'] else 'did not converge'}."]
     if not summary["fit"]["converged"]:
         faults.append("the fit did not converge")
-    if mcmc := summary["mcmc"]:
-        outcome = "converged" if mcmc["converged"] else "did not converge"
+    if summary["mcmc"]:
         parts.append(
-            f"MCMC {outcome}: R-hat at most {at_place(summary['rhat_max'], -3)}, "
-            f"effective sample size at least {at_place(summary['ess_bulk_min'], 0)}."
+            f"MCMC {'did not converge' if results.is_mcmc_unconverged else 'converged'}: "
+            f"highest R-hat {at_place(summary['rhat_max'], -3)}, "
+            f"lowest effective sample size {at_place(summary['ess_bulk_min'], 0)}."
         )
-        faults += [] if mcmc["converged"] else ["MCMC did not converge"]
+    if results.is_mcmc_unconverged and results.leading_method == "mcmc":
+        faults.append("MCMC did not converge")
+    elif results.is_mcmc_unconverged:
+        doubts.append("MCMC did not converge")
+        parts.append("The quoted figures come from the bootstrap instead.")
     if refits := summary["bootstrap"]:
         failed, tried = refits["failed"], refits["replicates"]
         parts.append(f"{f'{failed:,}' if failed else 'None'} of {tried:,} bootstrap refits failed.")
-        grade = Grade.CAUTION if failed > FAILED_REFITS * tried else grade
+        if failed > FAILED_REFITS * tried:
+            doubts.append("many bootstrap refits failed")
     if len(results.methods) == 1:
-        parts.append("One interval method was run, so none checks another.")
-    return Check("Convergence", Grade.FAIL if faults else grade, " ".join(parts), faults)
+        parts.append("Only one method gave intervals, so none checks another.")
+    return Check("Convergence", " ".join(parts), faults, doubts)
 
 
 def _fit(results: Results) -> Check:
-    parts, poor, grade = [], [], Grade.PASS
-    for name, series in results.summary["series"].items():
-        if series["fits_poorly"]:
-            poor.append(name)
+    series, parts, doubts = results.summary["series"], [], []
+    for name, own in series.items():
+        miss, held = f"{at_place(own['wape'], -1)}%", percent(own["band_coverage"])
         parts.append(
-            f"The curve misses the smoothed {name} by {significant(series['wape'], 2)}% of their "
-            f"total (R² {at_place(series['r2'], -3)}), and its {results.level} band holds "
-            f"{percent(series['band_coverage'])} of the reports."
+            f"For {name}: {miss}, R² {at_place(own['r2'], -3)} and {held}."
+            if parts
+            else f"The curve misses the smoothed {name} by {miss} of their total "
+            f"(R² {at_place(own['r2'], -3)}), and its {results.level} band holds {held} of the "
+            "reports."
         )
-        if series["variance_inflation"] > 1:
-            parts.append("The errors run in streaks, so the intervals were widened.")
-        is_narrow = series["band_coverage"] < results.options["level"] - COVERAGE_SLACK
-        if is_narrow or series["variance_inflation"] > 1:
-            grade = Grade.CAUTION
-    faults = [f"the model does not fit the {in_words(poor)}"] if poor else []
-    return Check("Fit", Grade.FAIL if poor else grade, " ".join(parts), faults)
+    if streaky := [name for name, own in series.items() if own["variance_inflation"] > 1]:
+        whose = f" in {in_words(streaky)}" if len(series) > 1 else ""
+        parts.append(f"The errors{whose} run in streaks, so the intervals were widened.")
+        doubts.append("the errors run in streaks")
+    least = results.options["level"] - COVERAGE_SLACK
+    if any(own["band_coverage"] < least for own in series.values()):
+        doubts.append("too many reports lie outside the band")
+    poor = [name for name, own in series.items() if own["fits_poorly"]]
+    faults = [f"the model does not fit the {in_words(poor, 'or')}"] if poor else []
+    return Check("Fit", " ".join(parts), faults, doubts)
 
 
 def _identifiability(results: Results) -> Check:
-    known, assumed, lost = (
-        with_status(results, status) for status in ("estimated", "prior-driven", "not-identifiable")
+    known, assumed, lost = map(
+        results.with_status, ("estimated", "prior-driven", "not-identifiable")
     )
     rests = results.identifiability["rests_on_priors"]
     given = ", given the priors" if any(name in rests for name in known) else ""
     parts = [f"The data determine {in_words(known)}{given}."] if known else []
+    faults, doubts = [], []
     if assumed:
         parts.append(f"Assumed, not found: {in_words(assumed)}.")
     chosen = results.options["parameters"]
     if defaults := [n for n in assumed if n in results.model["parameters"] and n not in chosen]:
+        priors, suit = ("priors", "suit") if len(defaults) > 1 else ("prior", "suits")
         parts.append(
-            f"Check that the model file's default for {in_words(defaults)} suits this disease."
+            f"Check that the model file's {priors} for {in_words(defaults)} {suit} this disease."
         )
     if lost:
-        parts.append(f"The data cannot determine {in_words(lost)}.")
+        parts.append(f"The data cannot determine {in_words(lost, 'or')}.")
+        doubts.append("the data cannot determine every parameter")
     if "R0" in lost or not known:
-        fault = f"the data cannot determine {'R0' if 'R0' in lost else 'any parameter'}"
-        return Check("Identifiability", Grade.FAIL, " ".join(parts) or "Nothing is free.", [fault])
-    return Check("Identifiability", Grade.CAUTION if lost else Grade.PASS, " ".join(parts))
+        faults.append(f"the data cannot determine {'R0' if 'R0' in lost else 'any parameter'}")
+    if one_in := _unlikely_reporting(results):
+        doubts.append(f"the fit implies that only 1 infection in {one_in} was reported")
+        parts.append(
+            "With constant transmission only immunity can end a wave, so the fit needs "
+            f"{one_in} infections for each report. Check that against a serosurvey."
+        )
+    return Check("Identifiability", " ".join(parts) or "Nothing is free.", faults, doubts)
+
+
+def _unlikely_reporting(results: Results) -> str:
+    """The infections for each report, if a constant transmission rate has forced it that high."""
+    row = leading_row(results, results.model.get("roles", {}).get("reporting", ""))
+    if results.is_varying or not row or row["status"] != "estimated":
+        return ""
+    return significant(1 / row["estimate"], 2) if 0 < row["estimate"] < LEAST_REPORTED else ""
 
 
 def _data(results: Results) -> Check:
-    parts, grade = ["The counts are simulated."] * results.is_simulated, Grade.PASS
-    for name, series in results.series.items():
-        if not series.changes:
-            parts.append(f"The {name} are used as reported.")
-            continue
+    parts, doubts = ["The counts are simulated."] * results.is_simulated, []
+    changed = {name: series for name, series in results.series.items() if series.changes}
+    if intact := [name for name in results.series if name not in changed]:
+        parts.append(f"The {in_words(intact)} are used as reported.")
+    for name, series in changed.items():
         rules = Counter(RULES.get(change.rule, OTHER_RULE) for change in series.changes)
         done = in_words(f"{uses:,} {words[uses > 1]}" for words, uses in rules.items())
         parts.append(f"In the {name}, {done}.")
-        moved = sum(c.end - c.start + 1 for c in series.changes if c.rule in REWRITING_RULES)
-        if moved > REWRITTEN_DAYS * series.days.sum():
+        rewritten = [change for change in series.changes if change.rule in REWRITING_RULES]
+        days = {day for change in rewritten for day in range(change.start, change.end + 1)}
+        if len(days) > REWRITTEN_DAYS * series.days.sum():
             parts.append("Counts were moved on over a quarter of the days.")
-            grade = Grade.CAUTION
-    if any(series.changes for series in results.series.values()):
+            doubts.append(f"cleaning changed many of the {name}")
+    if changed:
         parts.append("Each change is listed under Provenance.")
-    return Check("Data", grade, " ".join(parts))
+    return Check("Data", " ".join(parts), doubts=doubts)
 
 
 def _comparison(results: Results) -> Check:
-    if warnings := results.stage_warnings["comparison"]:
-        return Check("Other models", Grade.CAUTION, " ".join(warnings))
-    return Check("Other models", Grade.PASS, "None that was tried has a clearly better AIC.")
+    table, warnings = results.table("comparison.csv"), results.stage_warnings["comparison"]
+    if not warnings:
+        return Check("Other models", "None that was tried has a clearly better AIC.")
+    all_fitted = table["aic"].notna().all()
+    doubt = "another model does better" if all_fitted else "the comparison of models has gaps"
+    return Check("Other models", " ".join(warnings), doubts=[doubt])
 
 
 def _validation(results: Results) -> Check:
-    backtest = results.summary["backtest"]
+    backtest, doubts = results.summary["backtest"], []
     relative, coverage = backtest["relative_wis"], backtest["coverage95"]
     text = (
         f"One and two weeks ahead, forecasts scored {'better' if relative < 1 else 'no better'} "
         f"than repeating the last week (relative score {relative:.2f}), and their 95% bands held "
         f"{percent(coverage)} of the outcomes."
     )
-    is_good = relative < 1 and coverage >= 0.95 - COVERAGE_SLACK
-    return Check("Unseen weeks", Grade.PASS if is_good else Grade.CAUTION, text)
+    if relative >= 1:
+        doubts.append("past forecasts did not beat repeating the last week")
+    if coverage < 0.95 - COVERAGE_SLACK:
+        doubts.append("the bands of past forecasts were too narrow")
+    return Check("Unseen weeks", text, doubts=doubts)
