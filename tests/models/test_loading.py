@@ -88,7 +88,8 @@ def test_an_error_points_to_its_line(right, wrong, message):
 
 def test_words_that_yaml_reads_as_truth_values_stay_names():
     model = parse_model(
-        "compartments: {on: 1, no: 0}\nparameters: {y: 2}\nflows: {off: {from: on, to: no, rate: y}}"
+        "compartments: {on: 1, no: 0}\nparameters: {y: 2}\n"
+        "flows: {off: {from: on, to: no, rate: y}}"
     )
     assert (model.flows["off"].source, model.flows["off"].target) == ("on", "no")
 

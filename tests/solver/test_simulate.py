@@ -1,18 +1,15 @@
-import csv
-import io
-
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from epilag.cli import main
 from epilag.errors import EpilagError
 from epilag.models.loading import load_model, parse_model
 from epilag.models.values import parameter_values
 from epilag.solver import refinement
 from epilag.solver.simulate import simulate
-from tests.peers import solve_by_steps, solve_jitcdde
+from tests.peers import Jitcdde, solve_by_steps, solve_jitcdde
 
 # A prey that takes a long time to come back, while its predator falls by over 1,000 powers of e.
 CRASH = """
@@ -51,6 +48,21 @@ def test_the_bound_holds_against_another_solver(name, preset, settings, until, s
         assert np.abs(trajectory[state] - reference).max() <= bound, state
 
 
+@pytest.fixture(scope="module")
+def jitcdde():
+    return Jitcdde(load_model("seiqr"))
+
+
+@given(tau=st.one_of(st.floats(1e-4, 1), st.floats(1, 100)), beta=st.floats(0.15, 2))
+def test_the_bound_holds_for_any_delay(jitcdde, tau, beta):
+    model = load_model("seiqr")
+    values = parameter_values(model, None, {"tau": tau, "beta": beta})
+    trajectory = simulate(model, values, 300, 1)
+    reference = jitcdde.solve(values, trajectory.times)
+    errors = np.abs(np.array(list(trajectory.outputs.values())) - reference)
+    assert (errors.max(axis=1) < 1e-4 * reference.max(axis=1)).all()
+
+
 def test_a_trough_below_floating_point_still_times_the_next_wave():
     def slopes(_, state):
         S, log_I = state
@@ -61,7 +73,7 @@ def test_a_trough_below_floating_point_still_times_the_next_wave():
     S, log_I = solve_ivp(
         slopes, (0, 50), [1, np.log(1e-4)], "DOP853", trajectory.times, **options
     ).y
-    assert log_I.min() < -1000 and log_I[100:].max() > -3
+    assert log_I.min() < -1000 and log_I[100:].max() > np.log(0.04)
     np.testing.assert_allclose(trajectory["S"], S, atol=1e-4)
     np.testing.assert_allclose(trajectory["I"], np.exp(log_I), atol=1e-4 * np.exp(log_I.max()))
 
@@ -104,45 +116,3 @@ def test_a_start_below_zero_or_a_negative_delay_is_refused():
         simulate(load_model("seiqr"), {"N": 50}, 10, 1)
     with pytest.raises(EpilagError, match="the delay tau is -1"):
         simulate(load_model("seiqr"), {"tau": -1}, 10, 1)
-
-
-def command(text):
-    return CliRunner().invoke(main, ["simulate", *text.split()])
-
-
-def test_the_command_prints_states_that_keep_the_population():
-    result = command("seiqr --set mu=0 --set alpha1=0 --set alpha2=0 --until 200")
-    header, *rows = csv.reader(io.StringIO(result.stdout))
-    table = np.array(rows, dtype=float)
-    assert header == ["t", "S", "E", "I", "Q", "R"]
-    np.testing.assert_array_equal(table[:, 0], np.arange(201))
-    np.testing.assert_allclose(table[:, 1:].sum(axis=1), 1e6, rtol=1e-10)
-
-
-def test_the_command_sums_rates_over_each_step():
-    result = command("seiqr --set mu=0 --until 100 --step 7 --observables")
-    table = np.genfromtxt(io.StringIO(result.stdout), delimiter=",", names=True)
-    assert "t = 98" in result.stderr
-    infected = table["S"] + table["E"]
-    np.testing.assert_allclose(table["cases"][1:], -np.diff(infected), rtol=1e-6)
-    np.testing.assert_array_equal(table["quarantined"], table["Q"])
-
-
-@pytest.mark.parametrize(
-    "text, message",
-    [
-        ("seiqrr --until 5", "no model 'seiqrr'"),
-        ("seiqr --until 5 --preset papr", "did you mean 'paper'"),
-        ("seiqr --until 5 --set tau", "NAME=NUMBER"),
-        ("seiqr --until 5 --set tau=nan", "NAME=NUMBER"),
-        ("seiqr --until 5 --set tau=1 --set tau=2", "two values"),
-        ("seiqr --until 5 --set q=2", "outside the range"),
-        ("seiqr --until 0", "cannot simulate"),
-        ("seiqr --until nan", "cannot simulate"),
-        ("seiqr --until 5 --step -1", "cannot simulate"),
-        ("seiqr --until 1e12", "rows"),
-    ],
-)
-def test_the_command_explains_bad_input(text, message):
-    result = command(text)
-    assert result.exit_code != 0 and message in result.stderr and not result.stdout

@@ -51,8 +51,14 @@ def identify(
     model, varying = load_model(model_name), transmission == "varying"
     if both := [name for name in free if name in settings]:
         raise EpilagError(f"{both[0]} is both set and free; take it out of --set or --free")
+    curve = model.roles.get("transmission") if varying else None
+    if curve in (*free, *settings):
+        raise EpilagError(
+            f"with varying transmission {curve} is an unknown function of time, not one number; "
+            "leave it out, or use --transmission constant"
+        )
     if not free:
-        taken = [*settings, model.roles.get("transmission") if varying else None]
+        taken = [*settings, curve]
         usual = [n for n, p in model.parameters.items() if p.prior or n in model.free]
         free = [name for name in usual if name not in taken]
     if not free:

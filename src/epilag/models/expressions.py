@@ -5,6 +5,7 @@ import difflib
 import math
 import operator
 import re
+import sys
 from collections.abc import Callable, Collection
 
 import sympy
@@ -142,7 +143,12 @@ class _Reader:
         function, arity = FUNCTIONS[name]
         if len(arguments) != arity:
             raise EpilagError(f"{name} takes {arity} argument(s), and has {len(arguments)} here")
-        return function(*map(self.read, arguments))
+        value = function(*map(self.read, arguments))
+        if value.is_number and value.is_real and abs(value) > sys.float_info.max:
+            raise EpilagError(
+                f"{name} gives a number too large to compute with; check its argument"
+            )
+        return value
 
     def _delay(self, delayed: sympy.Symbol, index: ast.expr) -> sympy.Expr:
         if not isinstance(index, ast.Slice):

@@ -108,9 +108,16 @@ def _expression(entry: Entry, known: Collection[str]) -> sympy.Expr:
         return parse_expression(text, known)
 
 
+def _constant(entry: Entry, parameters: Collection[str]) -> sympy.Expr:
+    expression = _expression(entry, parameters)
+    if expression.has(Lag, Window):
+        raise entry.error("this value does not change with time, so take the delay out of it")
+    return expression
+
+
 def _compartment(entry: Entry, known: Collection[str], parameters: Collection[str]) -> Compartment:
     fields = _fields(entry, "initial", ("naive", "description"))
-    naive = _expression(fields["naive"], parameters) if "naive" in fields else sympy.Integer(0)
+    naive = _constant(fields["naive"], parameters) if "naive" in fields else sympy.Integer(0)
     return Compartment(_expression(fields["initial"], known), naive, _text(fields, "description"))
 
 
@@ -119,7 +126,7 @@ def _parameter(entry: Entry, parameters: Collection[str]) -> Parameter:
     ends = [end.number() for end in fields["range"].items()] if "range" in fields else [0, math.inf]
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise fields["range"].error("write a range as [low, high], with low under high")
-    default = _expression(fields["default"], parameters)
+    default = _constant(fields["default"], parameters)
     if default.is_number and not ends[0] <= float(default) <= ends[1]:
         raise entry.error(f"the default is outside the range {ends}; change one of them")
     prior_text = _text(fields, "prior")
