@@ -18,8 +18,6 @@ from tests.peers import Equations
 # From a value for each parameter, and the times, to the cases up to each time from the one before.
 Solver = Callable[[Mapping[str, float], Floats], Floats]
 Box = tuple[Floats, Floats]
-# Differences must be wider than the jitter of an adaptive solver.
-STEP = 1e-4
 
 
 class PeerPrediction(Prediction):
@@ -41,7 +39,8 @@ class PeerPrediction(Prediction):
 class Residuals:
     """The terms of an objective over another solver, which never solves one point twice."""
 
-    def __init__(self, objective: Objective, solver: Solver) -> None:
+    def __init__(self, objective: Objective, solver: Solver, step: float) -> None:
+        self.step = step
         self.objective = replace(objective, prediction=PeerPrediction(objective.prediction, solver))
         self.solved: dict[bytes, Floats] = {}
 
@@ -52,7 +51,8 @@ class Residuals:
         return self.solved[key]
 
     def jacobian(self, x: Floats) -> Floats:
-        return np.array([self(x + step) - self(x) for step in STEP * np.eye(len(x))]).T / STEP
+        moves = self.step * np.eye(len(x))
+        return np.array([self(x + move) - self(x) for move in moves]).T / self.step
 
     def tolerance(self, x: Floats) -> float:
         """MINPACK's relative test, set to stop no later than epilag's absolute one."""

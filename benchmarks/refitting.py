@@ -32,6 +32,8 @@ REPLICATES = 1000
 OUTPUTS = ["observable:cases"]
 # In chi-square. A point this close to the minimum is within a third of a standard error.
 SAME_OPTIMUM = 0.1
+# Finite differences must be wider than a solver's jitter, and ddeint's is large.
+JITCDDE_STEP, DDEINT_STEP = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,11 @@ def refits() -> list[Row]:
     rtol, error = cheapest(
         TOLERANCES, lambda r: own.daily(partial(jitcdde.solve, rtol=r)), own.daily(jitcdde.solve)
     )
-    peer = _peer_run(own, by_lmfit, partial(jitcdde.solve, rtol=rtol), own.starts, len(own.refits))
+    solver = partial(jitcdde.solve, rtol=rtol)
+    peer = _peer_run(own, by_lmfit, solver, JITCDDE_STEP, own.starts, len(own.refits))
     peer |= {"compile_s": compiling, "rtol": rtol, "error": error}
     gaps = np.array(peer["extra_chi_square"])
-    accuracy = (
-        f"R0 {own.numbers['R0']:.3f}, the peer's {peer['R0']:.3f}; "
-        f"the peer's chi-square is higher by {gaps.min():.2g} to {gaps.max():.2g}"
-    )
+    accuracy = _optima(own, peer)
     work = f"first-wave fit with {REPLICATES:,} refits"
     # A peer that stops short has only saved time; one that ends lower has found a better optimum.
     is_matched = bool(gaps.min() > -SAME_OPTIMUM and abs(gaps[0]) < SAME_OPTIMUM)
@@ -71,11 +71,11 @@ def paper_stack() -> list[Row]:
     own = _own_run()
     model = own.fit.problem.epidemic.model
     solver = over_ddeint(Equations(model, OUTPUTS))
-    peer = _peer_run(own, by_curve_fit, solver, own.starts[:1], 3)
+    peer = _peer_run(own, by_curve_fit, solver, DDEINT_STEP, own.starts[:1], 2)
     peer["error"] = error_of(own.daily(solver), own.daily(Jitcdde(model, OUTPUTS).solve))
     accuracy = (
-        f"the peer's error is {peer['error']:.1%} of the peak, and its R0 "
-        f"{peer['R0']:.3f} against {own.numbers['R0']:.3f}"
+        f"error {own.numbers['error']:.1e} of the peak, the peer's {peer['error']:.2g}; "
+        + _optima(own, peer)
     )
     return [_row("paper_stack", "the same fit", "curve_fit over ddeint", own, peer, None, accuracy)]
 
@@ -108,13 +108,14 @@ def _peer_run(
     own: OwnRun,
     minimize: Callable[[Residuals, Floats, Box], Floats],
     solver: Solver,
+    step: float,
     starts: list[Floats],
     replicates: int,
 ) -> dict[str, Any]:
     fit, chosen = own.fit, own.refits[:replicates]
 
     def run(objective: Objective, start: Floats) -> Floats:
-        return minimize(Residuals(objective, solver), start, fit.problem.box)
+        return minimize(Residuals(objective, solver, step), start, fit.problem.box)
 
     ends, fit_time = timed(lambda: np.array([run(fit.smoothed, start) for start in starts]))
     best = ends[np.argmin(fit.smoothed.cost(ends))]
@@ -133,6 +134,14 @@ def _peer_run(
 def _reproduction_number(fit: Fit, x: Floats) -> float:
     quantities = Quantities(fit)
     return float(quantities.evaluate(x[None])[0, quantities.names.index("R0")])
+
+
+def _optima(own: OwnRun, peer: dict[str, Any]) -> str:
+    gaps = peer["extra_chi_square"]
+    return (
+        f"R0 {own.numbers['R0']:.3f}, the peer's {peer['R0']:.3f}; "
+        f"its chi-square less ours is {min(gaps):.2g} to {max(gaps):.2g}"
+    )
 
 
 def _row(

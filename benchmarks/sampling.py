@@ -25,7 +25,7 @@ from epilag.solver.integrator import Grid, Integrator
 KNOT_DAYS = 14
 # The prior sd of the change in log beta from one knot to the next.
 KNOT_SD = 0.5
-ENSEMBLES, WALKERS, STEPS, KEPT = 2, 144, 8000, 100
+ENSEMBLES, WALKERS, STEPS, KEPT = 2, 144, 4000, 100
 
 
 class BetaKnots:

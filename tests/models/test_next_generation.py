@@ -63,3 +63,21 @@ def test_a_vector_gives_the_geometric_mean_at_any_state():
 def test_a_model_without_a_reproduction_number_says_why(right, wrong, message):
     with pytest.raises(EpilagError, match=message):
         NextGeneration(parse_model(HOST_AND_VECTOR.replace(right, wrong))).number(np.ones(4))
+
+
+def test_a_power_of_the_infected_has_a_slope_only_from_one_up():
+    def matrix(power):
+        return NextGeneration(
+            parse_model(f"""
+compartments: {{S: {{initial: 1, naive: 1}}, I: 0}}
+parameters: {{beta: 1, p: 1}}
+flows:
+  infection: {{from: S, to: I, rate: beta * S * {power}, infection: true}}
+  recovery: {{from: I, rate: I / 2}}
+""")
+        )
+
+    numbers = matrix("I^p").number(np.array([[3, 3, 3], [1, 1.2, 0.8]]))
+    np.testing.assert_array_equal(numbers, [6, 0, np.inf])
+    with pytest.raises(EpilagError, match="no finite slope"):
+        matrix("sqrt(I)").number(np.ones(2))

@@ -58,7 +58,17 @@ class NextGeneration:
         states = [symbol(name) for name in self.infected]
         absent = dict.fromkeys(states, sympy.Integer(0))
         new = (change - transitions).applyfunc(model.steady).jacobian(states)
-        return new.xreplace(absent), -transitions.jacobian(states).xreplace(absent)
+        # SymPy writes the slope of I^p as p I^p / I, which has no value at zero.
+        new, transitions = (
+            slopes.applyfunc(sympy.powsimp).xreplace(absent)
+            for slopes in (new, -transitions.jacobian(states))
+        )
+        if any(slopes.has(sympy.zoo, sympy.nan) for slopes in (new, transitions)):
+            raise EpilagError(
+                f"the flows of {model.name} have no finite slope where nobody is infected, so it "
+                "has no reproduction number; make them proportional to the infected there"
+            )
+        return new, transitions
 
     @cached_property
     def matrix(self) -> sympy.Matrix:
