@@ -9,6 +9,7 @@ import importlib
 import io
 import json
 import re
+import resource
 import sys
 import threading
 import time
@@ -101,8 +102,13 @@ def run(log_name: str, target: str, path: str, *arguments: str) -> int:
                     f"\n{FAILURE_MARK}a fault in epilag, {error!r}; the details are in {log_file}"
                 )
                 return 1
-        print(f"Done in {time.monotonic() - began:.1f} s.", file=log)
+        print(f"Done in {time.monotonic() - began:.1f} s and {_peak_mb():.0f} MB.", file=log)
     return 0
+
+
+def _peak_mb() -> float:
+    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_a_unit / 1e6
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -66,7 +67,7 @@ def missing_downloads(analyses: Mapping[str, Analysis]) -> dict[str, str]:
         receipts = [RECEIPTS / remote.name for remote in analysis.downloads]
         texts = [receipt.read_text(encoding="utf-8") for receipt in receipts if receipt.is_file()]
         if any(texts):
-            reasons[name] = " ".join(filter(None, texts))
+            reasons[name] = "\n".join(filter(None, texts))
     return reasons
 
 
@@ -100,6 +101,6 @@ def print_last_lines(left_out: Mapping[str, str], failed: Mapping[str, str]) -> 
     for heading, reasons in (("Failed", failed), ("Left out", left_out)):
         for reason in dict.fromkeys(reasons.values()):
             names = ", ".join(name for name in reasons if reasons[name] == reason)
-            print(f"\n{heading}: {names}\n  {reason}", file=sys.stderr)
+            print(f"\n{heading}: {names}\n{textwrap.indent(reason, '  ')}", file=sys.stderr)
     if left_out:
         print("The next run tries the download again.", file=sys.stderr)
