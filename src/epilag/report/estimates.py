@@ -98,7 +98,7 @@ def fixed_values(results: Results) -> str:
 def _row(results: Results, name: str, group: pd.DataFrame, notes: dict[str, str]) -> Row:
     first = group.iloc[0]
     own = [
-        re.sub(r"(?<=from )([\d-]+) to ([\d-]+)$", lambda days: results.span(*days.groups()), note)
+        re.sub(r"from ([\d-]+) to ([\d-]+)$", lambda d: f"over {results.span(*d.groups())}", note)
         for note in first["note"].split("; ")
         if note and not _is_of_one_method(note)
     ]
@@ -162,8 +162,6 @@ def _remarks(results: Results, rows: list[Row]) -> list[str]:
     ]
     if "open" in flags:
         remarks.append("Open: the profile likelihood does not close, so the data set no limit.")
-    if any(row.cells.get("profile") == Cell(MISSING) for row in rows):
-        remarks.append("Rt is profiled on a few days only, which are in rt_methods.csv.")
     if NOT_CONVERGED in flags:
         remarks.append("MCMC has not converged: do not quote its column.")
     if not results.summary["fit"]["converged"]:

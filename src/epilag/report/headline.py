@@ -88,7 +88,7 @@ def quotable(results: Results, trust: Trust) -> str:
 
 def _highlight(label: str, shown: Rounded, unit: str, status: str, remark: str) -> Highlight:
     if status == "not-identifiable":
-        return Highlight(label, "not determined", "", "")
+        return Highlight(label, "unknown", "", "not identifiable")
     return Highlight(label, with_unit(shown.estimate, unit), shown.interval, remark)
 
 

@@ -67,7 +67,9 @@ def backtest(results: Results) -> Sheet | None:
     table = table.assign(day=results.days(table["end"]))
     horizons = [horizon for horizon in (1, 2, 4) if horizon in set(table["horizon"])]
     sheet = Sheet(len(horizons), 1.25, margins=Margins(top=0.26, bottom=0.46))
-    low, high = table["observed"].min() / 3, max(5 * table["observed"].max(), 10)
+    table = table[table["horizon"].isin(horizons)]
+    low = min(table["observed"].min() / 3, table["median"].min())
+    high = max(5 * table["observed"].max(), table["median"].max(), 10)
     for index, horizon in enumerate(horizons):
         rows = table[table["horizon"] == horizon]
         axes = sheet.panel(index, f"{horizon} week{'s' * (horizon > 1)} ahead")

@@ -3,6 +3,9 @@
 from epilag.report.escaping import latex, markdown
 from epilag.report.estimates import Cell, Estimates, Row
 
+# The characters that fit across a page in LaTeX. In a wider table each interval takes two lines.
+LATEX_WIDTH = 92
+
 
 def as_markdown(table: Estimates) -> str:
     header = ["Quantity", "Unit", *["Truth"] * table.has_truth, *table.methods.values(), "Status"]
@@ -30,15 +33,16 @@ def as_latex(table: Estimates) -> str:
     """A float that needs no package, and that fits the text width of the standard classes."""
     header = ["Quantity", *["Truth"] * table.has_truth, *table.methods.values()]
     notes = [f"$^{{\\mathrm{{{mark}}}}}$\\,{latex(note)}." for mark, note in table.notes.items()]
+    is_wide = _characters_across(table) > LATEX_WIDTH
     lines = [
         r"\begin{table}[htbp]",
         rf"\caption{{{latex(table.caption)}}}",
-        r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\medskip",
+        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}\medskip",
         rf"\begin{{tabular}}{{@{{}}l{'c' * (len(header) - 1)}@{{}}}}",
         r"\hline\noalign{\smallskip}",
         rf"{' & '.join(header)} \\",
         r"\noalign{\smallskip}\hline\noalign{\smallskip}",
-        *(line for row in table.rows for line in _latex_lines(row, table.has_truth)),
+        *(line for row in table.rows for line in _latex_lines(row, table.has_truth, is_wide)),
         r"\hline",
         r"\end{tabular}",
         r"\par\smallskip\raggedright",
@@ -55,7 +59,23 @@ def _on_one_line(cell: Cell) -> str:
     )
 
 
-def _latex_lines(row: Row, has_truth: bool) -> list[str]:
+def _characters_across(table: Estimates) -> int:
+    lines = [
+        [f"{row.name} ({row.unit})", row.truth, *(f"({c.interval})" for c in row.cells.values())]
+        for row in table.rows
+    ]
+    return sum(max(map(len, column)) for column in zip(*lines, strict=True))
+
+
+def _latex_interval(cell: Cell, is_wide: bool) -> str:
+    text = f"({latex(cell.interval)})" if cell.interval else ""
+    if not (text and is_wide):
+        return text
+    lower, upper = text.split(" to ")
+    return rf"\begin{{tabular}}[t]{{@{{}}c@{{}}}}{lower} to\\{upper}\end{{tabular}}"
+
+
+def _latex_lines(row: Row, has_truth: bool, is_wide: bool) -> list[str]:
     """The estimates, then the status and the intervals, then any flags."""
     cells, gap = row.cells.values(), [""] * has_truth
     name = latex(f"{row.name} ({row.unit})" if row.unit else row.name)
@@ -65,7 +85,7 @@ def _latex_lines(row: Row, has_truth: bool) -> list[str]:
         [
             rf"\quad\emph{{{row.status}}}",
             *gap,
-            *(f"({latex(c.interval)})" if c.interval else "" for c in cells),
+            *(_latex_interval(c, is_wide) for c in cells),
         ],
     ]
     if any(cell.flag for cell in cells):

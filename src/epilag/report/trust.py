@@ -85,7 +85,7 @@ def judge(results: Results) -> Trust:
 
 def _joined(clauses: Iterable[str]) -> str:
     *others, last = [*clauses] or [""]
-    return f"{'; '.join(others)}, and {last}" if others else last
+    return f"{', '.join(others)}, and {last}" if others else last
 
 
 def _convergence(results: Results) -> Check:
