@@ -64,15 +64,19 @@ def analyze(
     spans = [parse_span(text) for text in (*scan, chart) if text is not None]
     for span in spans:
         span.check(model)
+    if chart is not None and spans[0].name == spans[1].name:
+        raise click.UsageError(f"a chart needs two parameters, and has {spans[0].name} twice")
+    if out:
+        from epilag.pipeline import diagrams
+
+        axes = diagrams.choose_plane(model, plane)
+        diagrams.make_folder(out)
 
     result, hopf = analysis.analyze(family), []
     if spans:
         found = find_hopf_points(family, spans[0])
         result, hopf = analysis.with_scan(result, spans[0], found), found.points
     if out:
-        from epilag.pipeline import diagrams
-
-        axes = diagrams.choose_plane(model, plane)
         if chart:
             diagrams.write_chart(out, family, *spans)
         if spans:

@@ -79,7 +79,10 @@ def _reproduction(family: Family, notes: list[str]) -> Json:
         "sensitivity": {name: finite(sensitivity(family, name)) for name in model.parameters},
     }
     if result["R0"] is None:
-        notes.append("At these parameters an infection never ends, so R0 is not finite.")
+        notes.append(
+            "R0 is not finite: an infection never ends, or new infections are not proportional "
+            "to the infected when those are few."
+        )
     elif result["R_dfe"] == 0 < result["R0"]:
         notes.append("R_dfe is 0 because nobody stays susceptible; R0 decides on a first outbreak.")
     return result

@@ -36,10 +36,6 @@ class Chart:
 
 
 def stability_chart(family: Family, across: Span, up: Span, shape: tuple[int, int]) -> Chart:
-    across.check(family.model)
-    up.check(family.model)
-    if across.name == up.name:
-        raise EpilagError(f"a chart needs two parameters, and has {up.name} twice; change one")
     x, y = np.linspace(across.low, across.high, shape[0]), np.linspace(up.low, up.high, shape[1])
     values = family.values({across.name: x[None, :], up.name: y[:, None]})
     region, growth = np.full((len(y), len(x)), NO_ENDEMIC), np.full((len(y), len(x)), np.nan)
@@ -148,7 +144,7 @@ def phase_portrait(family: Family, until: float | None = None) -> Portrait:
     for history in [None, *starts]:
         try:
             paths.append(
-                simulate(family.model, family.given, until, until / 6000, None, 1e-3, history)
+                simulate(family.model, family.given, until, until / 40_000, None, 1e-3, history)
             )
         except EpilagError as error:
             failures.append(str(error))

@@ -74,7 +74,7 @@ class SteadyEquations:
         self.system, self.values, self.terms = system, values, terms_of(system)
         self.exact = Evaluator(system.model, self.terms.ring, values)
         self.rates = [self._row(row) for row in self.terms.rows[: system.size]]
-        self.exhaustive = True
+        self._searched = False
         self._fractions: dict[int, tuple[PolyElement, PolyElement]] = {}
 
     def _row(self, parts: list[tuple[int, sympy.Expr]]) -> Row:
@@ -148,7 +148,7 @@ class SteadyEquations:
             try:
                 points = self._eliminate(face, [row for row in rows if row])
             except NotAlgebraicError:
-                self.exhaustive = False
+                self._searched = True
                 points = self._search(face, [row for row in rows if row])
             samples = [point for point in points if point[1]]
             for inside, dimension in [point for point in points if not point[1]] + samples[-1:]:
@@ -156,6 +156,13 @@ class SteadyEquations:
                 state[sorted(face)] = inside
                 found.append(SteadyState(state, dimension))
         return found
+
+    @property
+    def exhaustive(self) -> bool:
+        """Whether exact elimination has shown that there are no other solutions."""
+        # Only solving tells whether a search was needed.
+        _ = self.solutions
+        return not self._searched
 
     def _eliminate(self, face: Face, rows: list[Row]) -> list[tuple[Floats, int]]:
         ring = self.terms.ring
@@ -214,7 +221,8 @@ def steady_equations(system: System, values: Floats) -> SteadyEquations:
     """The equations at `values`. Scans reuse them while only a delay changes."""
     key = (system, values[terms_of(system).in_rates].tobytes())
     # The level of a conserved quantity can depend on any parameter.
-    if key not in _RECENT or len(_RECENT[key].laws):
+    known = _RECENT.get(key)
+    if known is None or (len(known.laws) and not np.array_equal(known.values, values)):
         if len(_RECENT) > 512:
             _RECENT.clear()
         _RECENT[key] = SteadyEquations(system, values)

@@ -34,6 +34,13 @@ def additive_terms(expression: sympy.Expr, moving: set[sympy.Symbol]) -> list[sy
     return [sympy.Mul(*factors) for factors in itertools.product(*parts)]
 
 
+def _slope(expression: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
+    slope = expression.diff(variable).replace(sympy.DiracDelta, lambda *_: 0)
+    # Sympy turns x^p into p x^p / x, which has no value at zero.
+    has_free_power = any(not power.exp.is_number for power in expression.atoms(sympy.Pow))
+    return sympy.powsimp(slope) if has_free_power else slope
+
+
 class System:
     """The variables z are the compartments and then the taps. Arrays have one row a variable."""
 
@@ -106,8 +113,11 @@ class System:
 
     @cached_property
     def _balance(self) -> Callable[[Floats], Floats]:
-        rows = sympy.Matrix([self.steady(row) for row in self.rates + self.totals])
-        return self.compile(list(rows.row_join(rows.jacobian(self.model.state_symbols))))
+        rows = [self.steady(row) for row in self.rates + self.totals]
+        states = self.model.state_symbols
+        return self.compile(
+            [entry for row in rows for entry in (row, *(_slope(row, state) for state in states))]
+        )
 
     def balance(self, values: Floats, states: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Steady rates, totals and the Jacobian of each, for columns of states; batch first."""
@@ -126,7 +136,7 @@ class System:
         entries: dict[tuple[int, ...], sympy.Expr] = {(i,): row for i, row in enumerate(rows)}
         for _ in range(order):
             entries = {
-                (*index, column): entry.diff(variable).replace(sympy.DiracDelta, lambda *_: 0)
+                (*index, column): _slope(entry, variable)
                 for index, entry in entries.items()
                 for column, variable in enumerate(self.variables)
                 if variable in entry.free_symbols

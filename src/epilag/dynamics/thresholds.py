@@ -17,7 +17,7 @@ LARGEST = 1e15
 
 
 def disease_free_state(system: System, values: Floats) -> Floats:
-    """Where a wholly susceptible population settles, for each column of `values`; NaN if nowhere."""
+    """Where a wholly susceptible population settles, for each column; NaN if nowhere."""
     naive, free = system.naive(values), ~infected_mask(system.model)
     if not free.any():
         return naive

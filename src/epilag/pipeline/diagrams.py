@@ -1,5 +1,6 @@
 """The figures that `epilag analyze` writes, and the numbers in them."""
 
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,17 @@ def choose_plane(model: Model, text: str | None) -> tuple[str, str]:
         if name not in names:
             raise EpilagError(f"there is no compartment '{name}'; {suggestion(name, names)}")
     return plane[0], plane[1]
+
+
+def make_folder(folder: Path) -> None:
+    """Find out before the long computations whether the figures can be written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise EpilagError(
+            f"cannot write to {folder} ({error.strerror}); give --out another folder"
+        ) from None
 
 
 def _write_table(path: Path, table: pd.DataFrame) -> None:

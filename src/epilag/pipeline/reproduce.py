@@ -3,19 +3,32 @@
 import importlib
 from pathlib import Path
 
-from epilag.reproduce.table import write_table
+from epilag.reproduce.table import NOT_RUN, write_rows, write_table
 
 
-def paper_stage(folder: Path, name: str) -> None:
-    importlib.import_module(f"epilag.reproduce.{name}").reproduce(folder)
+def paper_stage(folder: Path) -> None:
+    """The folder is named after the paper's model."""
+    paper = importlib.import_module(f"epilag.reproduce.{folder.name}")
+    paper.draw_figures(folder)
+    write_rows(folder, folder.name, paper.rows())
+
+
+def chart_stage(folder: Path, number: int) -> None:
+    from epilag.reproduce.sqirv import draw_chart
+
+    draw_chart(folder, number)
 
 
 def fit_stage(folder: Path, downloads: list[str]) -> None:
     from epilag.reproduce import pakistan
 
-    pakistan.reproduce(folder, Path(downloads[0]) if downloads else None)
+    rows = pakistan.reproduce(folder, Path(downloads[0])) if downloads else [pakistan.LEFT_OUT]
+    write_rows(folder, "seiqr", rows)
 
 
-def table_stage(folder: Path) -> None:
-    write_table(folder)
-    print(f"The table is {folder / 'table.md'}, and the figures are beside it.")
+def table_stage(folder: Path, parts: list[str]) -> None:
+    rows = write_table(folder, map(Path, parts))
+    print(f"The table is {folder / 'table.md'}, and the figures are in the folders beside it.")
+    for row in rows:
+        if row.agrees == NOT_RUN:
+            print(f"Left out: the {row.quantity}, since {row.why}.")

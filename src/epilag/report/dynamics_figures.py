@@ -1,6 +1,6 @@
 """Stability charts, bifurcation diagrams and phase portraits."""
 
-from itertools import groupby
+from itertools import combinations, groupby
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,7 +40,7 @@ def _legend_once(figure: Figure, axes: Axes) -> None:
             unique.values(),
             unique.keys(),
             loc="outside lower center",
-            ncols=len(unique) if len(unique) < 5 else 3,
+            ncols=2 if len(unique) == 4 else 3,
         )
 
 
@@ -116,6 +116,10 @@ def portrait_figure(model: Model, portrait: Portrait, plane: tuple[str, str]) ->
         phase.plot(x[0], path[up][0], "x", color=style.GREY, label="start")
         course.plot(path.times, path[up], color=colour, linewidth=0.9)
     rows = [list(model.compartments).index(name) for name in plane]
+    for first, second in combinations(portrait.equilibria, 2):
+        if across != up and first.continuum and first.continuum is second.continuum:
+            ends = np.array([first.state, second.state])[:, rows].T
+            phase.plot(*ends, ":", color=style.BLACK, label="continuum of equilibria")
     for point in portrait.equilibria:
         phase.plot(
             point.state[rows[0]] if across != up else 0,

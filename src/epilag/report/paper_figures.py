@@ -48,6 +48,10 @@ def draw(folder: Path, name: str, title: str, *panels: Panel) -> None:
             axes.set_yscale("log")
         if panel.dated:
             axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+            # Room for the legend above the peaks.
+            axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
+        elif not panel.log_x:
+            axes.locator_params(axis="x", nbins=6)
         axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel, title=panel.title)
         if any(curve.label for curve in panel.curves):
             axes.legend(fontsize=8)

@@ -1,6 +1,5 @@
 """Faizan and Ali: the fit of nine parameters to Pakistan's cases, and Fig. 5."""
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +15,21 @@ from epilag.inference.problem import build_problem
 from epilag.inference.quantities import Quantities
 from epilag.models.loading import load_model
 from epilag.report.paper_figures import Curve, Panel, draw
-from epilag.reproduce.table import Row, claim_row, number_row, write_rows
+from epilag.reproduce.table import NOT_RUN, Row, claim_row, number_row
 
 NINE = ("beta", "nu", "tau", "q", "gamma", "gamma_q", "delta", "alpha1", "alpha2")
 WHOLE, FIRST_WAVE = "2022-06-30", "2020-08-31"
+LEFT_OUT = Row(
+    "fit to Pakistan, and Fig. 5",
+    "R² 0.927, MAPE 8.4%",
+    "left out",
+    NOT_RUN,
+    "the case counts could not be downloaded; run again when online, or put "
+    "time_series_covid19_confirmed_global.csv in data/raw/",
+)
 
 
-def paper_fit(cases: Path, end: str, starts: int = 40) -> Fit:
+def paper_fit(cases: Path, end: str, starts: int, free: tuple[str, ...] = NINE) -> Fit:
     """The paper's section 7.2, with mu, Lambda, N and I(0) fixed as it has them."""
     reading = read_series(cases, ReadOptions(country="Pakistan", start="2020-03-01", end=end))
     options = FitOptions(
@@ -30,37 +37,30 @@ def paper_fit(cases: Path, end: str, starts: int = 40) -> Fit:
         preset="paper",
         transmission="constant",
         weights="observed",
-        free=NINE,
+        free=free,
         starts=starts,
     )
     return fit_problem(build_problem({"cases": reading.series}, load_model("seiqr"), options))
 
 
-def reproduce(folder: Path, cases: Path | None) -> None:
-    """`cases` is the JHU file of confirmed cases, or None if it could not be had."""
-    if cases is None:
-        why = (
-            "the case counts could not be downloaded; put time_series_covid19_confirmed_global.csv "
-            "in data/raw/ and run again"
-        )
-        print(f"The fit to Pakistan and Fig. 5 are left out: {why}.", file=sys.stderr)
-        row = Row("fit to Pakistan, and Fig. 5", "R² 0.927, MAPE 8.4%", "left out", "not run", why)
-        write_rows(folder, "pakistan", "seiqr", [row])
-        return
-    whole, wave = paper_fit(cases, WHOLE), paper_fit(cases, FIRST_WAVE)
+def reproduce(folder: Path, cases: Path) -> list[Row]:
+    """`cases` is the JHU file of confirmed cases."""
+    whole, wave = paper_fit(cases, WHOLE, 40), paper_fit(cases, FIRST_WAVE, 10)
+    seeded = paper_fit(cases, FIRST_WAVE, 10, (*NINE, "I0"))
     draw(
         folder,
-        "seiqr_fig5",
-        "seiqr, Fig. 5: nine parameters and constant beta, fitted to Pakistan (JHU CSSE)",
-        _panel(whole, "Five waves"),
-        _panel(wave, "The first wave alone"),
+        "fig5",
+        "seiqr, Fig. 5: constant beta, fitted to Pakistan (JHU CSSE)",
+        _panel("Five waves", {"nine parameters": whole}),
+        _panel("The first wave alone", {"nine parameters": wave, "and I(0)": seeded}),
     )
     scores, rank = goodness(whole), assess(Quantities(whole)).report["rank"]
     one_wave = (
-        "a constant beta makes one large wave and no more; the first wave alone gives R² "
-        f"{goodness(wave)['r2']:.2f}. The series is JHU's, where the paper has WHO's"
+        "a constant beta makes one large wave; the first wave alone gives "
+        f"{goodness(wave)['r2']:.2f}, or {goodness(seeded)['r2']:.2f} with I(0) estimated too. "
+        "The series is JHU's, where the paper has WHO's"
     )
-    rows = [
+    return [
         number_row("R² of the fit to Pakistan", "0.927", round(scores["r2"], 2), one_wave),
         number_row("MAPE of that fit, per cent", "8.4", round(scores["mape"]), "as above"),
         claim_row(
@@ -68,17 +68,18 @@ def reproduce(folder: Path, cases: Path | None) -> None:
             "all nine",
             f"{rank} combinations",
             rank == len(NINE),
-            "cases see gamma, alpha1 and q gamma_q only as a sum, and neither delta nor alpha2",
+            "cases see gamma, alpha1 and q gamma_q only as a sum, and neither delta nor alpha2; "
+            "of the four that remain, this series tells only so many apart",
         ),
     ]
-    write_rows(folder, "pakistan", "seiqr", rows)
 
 
-def _panel(fit: Fit, title: str) -> Panel:
-    series = fit.problem.observations.main
+def _panel(title: str, fits: dict[str, Fit]) -> Panel:
+    first = next(iter(fits.values()))
+    series = first.problem.observations.main
     dates = np.asarray(series.end).astype("datetime64[D]")
-    curves = [
-        Curve(dates, fit.smoothed.counts[0] / series.days, "reported, 7-day mean"),
-        Curve(dates, fit.smoothed.prediction.mean(fit.x[None])[0] / series.days, "fitted"),
-    ]
-    return Panel("", "cases a day", curves, f"{title}: R² {goodness(fit)['r2']:.2f}", dated=True)
+    curves = [Curve(dates, first.smoothed.counts[0] / series.days, "reported, 7-day mean")]
+    for name, fit in fits.items():
+        daily = fit.smoothed.prediction.mean(fit.x[None])[0] / series.days
+        curves.append(Curve(dates, daily, f"{name}, R² {goodness(fit)['r2']:.2f}"))
+    return Panel("", "cases a day", curves, title, dated=True)

@@ -11,19 +11,23 @@ from epilag.dynamics.hopf import find_hopf_points
 from epilag.dynamics.thresholds import reproduction_at_dfe, threshold
 from epilag.report.paper_figures import Curve, Panel, draw
 from epilag.reproduce import common
-from epilag.reproduce.table import Row, claim_row, number_row, write_rows
+from epilag.reproduce.table import Row, claim_row, number_row
 
 # The paper's section 8.1.
 HISTORY = {"S": 0.99 * 220e6, "E": 500, "I": 100, "Q": 50, "R": 0}
 DELAYS = (0, 3, 5.2, 7.3, 10)
 
 
-def reproduce(folder: Path) -> None:
+def draw_figures(folder: Path) -> None:
     family = common.preset("seiqr")
     _time_courses(folder, family)
     _vaccination(folder, family)
     _phase_planes(folder, family)
-    write_rows(folder, "seiqr", "seiqr", _threshold_rows(family) + _stability_rows(family))
+
+
+def rows() -> list[Row]:
+    family = common.preset("seiqr")
+    return _threshold_rows(family) + _stability_rows(family)
 
 
 def _time_courses(folder: Path, family: Family) -> None:
@@ -31,7 +35,7 @@ def _time_courses(folder: Path, family: Family) -> None:
     late = [Curve(np.asarray(c.x)[1200:], np.asarray(c.y)[1200:]) for c in whole.curves]
     draw(
         folder,
-        "seiqr_fig2",
+        "fig2",
         "seiqr, Fig. 2: the infectious at five latent periods",
         replace(whole, log_y=True, title="The whole course"),
         replace(whole, curves=late, title="From day 120"),
@@ -45,7 +49,7 @@ def _vaccination(folder: Path, family: Family) -> None:
         for q, label in ((0.2, "q = 0.2"), (0.45, "q = 0.45"), (0.7, "q = 0.7"))
     ]
     panel = Panel("nu (1/day)", "R_dfe", curves, log_x=True, log_y=True, guide=1)
-    draw(folder, "seiqr_fig3", "seiqr, Fig. 3: R_dfe against the vaccination rate", panel)
+    draw(folder, "fig3", "seiqr, Fig. 3: R_dfe against the vaccination rate", panel)
 
 
 def _phase_planes(folder: Path, family: Family) -> None:
@@ -59,7 +63,7 @@ def _phase_planes(folder: Path, family: Family) -> None:
             Curve(state[0], state[2], "endemic equilibrium", points=True),
         ]
         panels.append(Panel("S, susceptible", "I, infectious", curves, f"tau = {tau:g}"))
-    draw(folder, "seiqr_fig4", "seiqr, Fig. 4: on either side of the published threshold", *panels)
+    draw(folder, "fig4", "seiqr, Fig. 4: on either side of the published threshold", *panels)
 
 
 def _threshold_rows(family: Family) -> list[Row]:
@@ -114,7 +118,7 @@ def _stability_rows(family: Family) -> list[Row]:
     return [
         claim_row(
             "Hopf point in tau",
-            "7.3",
+            "7.3, omega 0.86",
             common.hopf_text(points, "from 0 to 100"),
             any(abs(point.value - 7.3) <= 0.05 for point in points),
             "the equation for an imaginary root has only positive terms, at any tau; so there is "

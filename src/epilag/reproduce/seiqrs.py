@@ -10,8 +10,9 @@ from epilag.report.dynamics_figures import bifurcation_figure
 from epilag.report.paper_figures import draw
 from epilag.report.style import save
 from epilag.reproduce import common
-from epilag.reproduce.table import claim_row, number_row, write_rows
+from epilag.reproduce.table import Row, claim_row, number_row
 
+DELAYS = Span("tau", 0, 120)
 QUARANTINE = ((0.5379, 5.38e-9), (0.1, 0.3), (0.7, 0.3), (0.9, 0.5))
 # Figure, what it varies, the changes, and the days shown.
 SWEEPS: tuple[tuple[int, str, list[dict[str, float]], float], ...] = (
@@ -24,23 +25,25 @@ SWEEPS: tuple[tuple[int, str, list[dict[str, float]], float], ...] = (
 )
 
 
-def reproduce(folder: Path) -> None:
+def draw_figures(folder: Path) -> None:
     family = common.preset("seiqrs")
-    model, span = family.model, Span("tau", 0, 120)
     course = common.course_panel(family, common.run(family, 300))
-    draw(folder, "seiqrs_fig2", "seiqrs, Fig. 2: all compartments", course)
+    draw(folder, "fig2", "seiqrs, Fig. 2: all compartments", course)
     for number, subject, changes, until in SWEEPS:
         panel = common.sweep_panel(family, changes, until)
-        draw(folder, f"seiqrs_fig{number}", f"seiqrs, Fig. {number}: {subject}", panel)
-    points = find_hopf_points(family, span).points
-    diagram = bifurcation_diagram(family, span, points)
-    save(bifurcation_figure(model, diagram, "I"), folder, "seiqrs_bifurcation")
+        draw(folder, f"fig{number}", f"seiqrs, Fig. {number}: {subject}", panel)
+    diagram = bifurcation_diagram(family, DELAYS, find_hopf_points(family, DELAYS).points)
+    save(bifurcation_figure(family.model, diagram, "I"), folder, "bifurcation")
 
+
+def rows() -> list[Row]:
+    family = common.preset("seiqrs")
+    model, points = family.model, find_hopf_points(family, DELAYS).points
     derived = [model.steady(model.derived[name][0]) for name in ("Re", "Ri")]
     by_exposed, by_infectious = vectorize(list(model.parameters), derived)(family.values())
     interior = next(point for point in common.endemic_states(family) if point.state.all())
     root = common.leading_oscillation(interior)
-    rows = [
+    return [
         number_row("Re", "1.8418", by_exposed, "a difference in the fifth digit"),
         number_row(
             "Ri",
@@ -63,4 +66,3 @@ def reproduce(folder: Path) -> None:
             + common.hopf_text(points, "up to 120"),
         ),
     ]
-    write_rows(folder, "seiqrs", "seiqrs", rows)

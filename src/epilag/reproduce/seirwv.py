@@ -5,22 +5,22 @@ from pathlib import Path
 
 import numpy as np
 
-from epilag.dynamics.family import Family, Span
+from epilag.dynamics.family import Span
 from epilag.dynamics.hopf import find_hopf_points
 from epilag.report.paper_figures import Curve, Panel, draw
 from epilag.reproduce import common
-from epilag.reproduce.table import Row, claim_row, number_row, write_rows
+from epilag.reproduce.table import Row, claim_row, number_row
 
 RATES = (0, 0.0005, 0.001, 0.002, 0.005)
 
 
-def reproduce(folder: Path) -> None:
+def draw_figures(folder: Path) -> None:
     family = common.preset("seirwv")
     unvaccinated = family.with_values({"nu": 0})
     course = common.course_panel(family, common.run(family, 365))
-    draw(folder, "seirwv_course", "seirwv: all compartments at nu = 0.001", course)
+    draw(folder, "course", "seirwv: all compartments at nu = 0.001", course)
     sweep = common.sweep_panel(family, [{"nu": nu} for nu in RATES], 730)
-    draw(folder, "seirwv_vaccination", "seirwv: five vaccination rates", sweep)
+    draw(folder, "vaccination", "seirwv: five vaccination rates", sweep)
 
     curves = []
     for case in (unvaccinated, family):
@@ -28,20 +28,20 @@ def reproduce(folder: Path) -> None:
         curves.append(Curve(path["E"], path["I"], f"nu = {case.value('nu'):g}"))
     state = common.named_state(common.endemic_states(unvaccinated)[0])
     curves.append(Curve(state["E"], state["I"], "endemic equilibrium at nu = 0", points=True))
-    draw(folder, "seirwv_phase", "seirwv: the E-I plane", Panel("E", "I", curves))
+    draw(folder, "phase", "seirwv: the E-I plane", Panel("E, exposed", "I, infectious", curves))
 
     delays = np.linspace(0, 60, 121)
     points = [common.endemic_states(unvaccinated.with_values({"tau": tau}))[0] for tau in delays]
     growth = [common.leading_oscillation(point).real for point in points]
     panel = Panel("tau (days)", "real part (1/day)", [Curve(delays, growth)])
     title = "seirwv: the least damped oscillation of the endemic state, nu = 0"
-    draw(folder, "seirwv_delay", title, replace(panel, guide=0))
-
-    peaks = [float(np.max(curve.y)) for curve in sweep.curves]
-    write_rows(folder, "seirwv", "seirwv", _rows(family, unvaccinated, peaks[-1] / peaks[0]))
+    draw(folder, "delay", title, replace(panel, guide=0))
 
 
-def _rows(family: Family, unvaccinated: Family, peak_ratio: float) -> list[Row]:
+def rows() -> list[Row]:
+    family = common.preset("seirwv")
+    unvaccinated = family.with_values({"nu": 0})
+    fast, none = (common.run(family.with_values({"nu": nu}), 200)["I"].max() for nu in (0.005, 0))
     (endemic,) = common.endemic_states(unvaccinated)
     count, root = len(common.endemic_states(family)), common.leading_oscillation(endemic)
     points = find_hopf_points(unvaccinated, Span("tau", 0, 100)).points
@@ -74,8 +74,8 @@ def _rows(family: Family, unvaccinated: Family, peak_ratio: float) -> list[Row]:
         claim_row(
             "outbreak at nu = 0.005",
             "nearly controlled",
-            f"peak {peak_ratio:.0%} of that at nu = 0",
-            peak_ratio < 0.25,
-            "few are vaccinated by the peak; no initial state is given, and this has 100 infectious",
+            f"peak {fast / none:.0%} of that at nu = 0",
+            fast / none < 0.25,
+            "few are vaccinated by the peak; the paper gives no I(0), and this run has 100",
         ),
     ]

@@ -16,7 +16,8 @@ from epilag.report.dynamics_figures import chart_figure
 from epilag.report.paper_figures import Curve, Panel, draw
 from epilag.report.style import save
 from epilag.reproduce import common
-from epilag.reproduce.table import Row, claim_row, number_row, write_rows
+from epilag.reproduce.table import Row, claim_row, number_row
+from epilag.solver.simulate import simulate
 
 PUBLISHED_STATES = {
     "fig2": ("0.8752",),
@@ -27,30 +28,37 @@ PUBLISHED_DELAYS = {
     1: ("0.8409", "9.5441", "18.2473", "26.9504"),
     -1: ("5.3336", "15.8071", "26.2805", "36.7539"),
 }
-# Figure, the parameter on the upright axis, R0, and other changes.
-CHARTS: tuple[tuple[int, Span, float, dict[str, float]], ...] = (
-    (9, Span("q1", 0, 200), 2.5, {}),
-    (10, Span("q2", 0, 40), 2.5, {}),
-    (11, Span("q2", 0, 40), 5, {"q1": 100}),
-    (12, Span("delta", 0, 40), 2.5, {}),
-    (13, Span("delta", 0, 16), 5, {"q2": 7}),
-)
+ROUNDED = "the published delays are spaced as if omega² were rounded to four digits"
+# For each figure: the parameter on the upright axis, R0, and other changes.
+CHARTS: dict[int, tuple[Span, float, dict[str, float]]] = {
+    9: (Span("q1", 0, 200), 2.5, {}),
+    10: (Span("q2", 0, 40), 2.5, {}),
+    11: (Span("q2", 0, 40), 5, {"q1": 100}),
+    12: (Span("delta", 0, 40), 2.5, {}),
+    13: (Span("delta", 0, 16), 5, {"q2": 7}),
+}
 
 
-def reproduce(folder: Path) -> None:
+def draw_figures(folder: Path) -> None:
     family = common.preset("sqirv")
-    points = find_hopf_points(family, Span("T", 0, 40)).points
     _equilibria(folder)
-    _frequencies(folder, family, points)
+    _frequencies(folder, family, find_hopf_points(family, Span("T", 0, 6)).points)
     _time_courses(folder, family)
     _multistability(folder)
-    for number, span, r0, changes in CHARTS:
-        varied = _with_r0(family, r0).with_values(changes)
-        chart = stability_chart(varied, Span("T", 0, 30), span, (76, 41))
-        settings = "".join(f", {name} = {value:g}" for name, value in changes.items())
-        title = f"sqirv, Fig. {number}: R0 = {r0:g}{settings}"
-        save(chart_figure(family.model, chart, title), folder, f"sqirv_fig{number}")
-    write_rows(folder, "sqirv", "sqirv", _state_rows(family) + _hopf_rows(points))
+
+
+def draw_chart(folder: Path, number: int) -> None:
+    span, r0, changes = CHARTS[number]
+    family = _with_r0(common.preset("sqirv"), r0).with_values(changes)
+    chart = stability_chart(family, Span("T", 0, 30), span, (76, 41))
+    settings = "".join(f", {name} = {value:g}" for name, value in changes.items())
+    title = f"sqirv, Fig. {number}: R0 = {r0:g}{settings}"
+    save(chart_figure(family.model, chart, title), folder, f"fig{number}")
+
+
+def rows() -> list[Row]:
+    family = common.preset("sqirv")
+    return _state_rows(family) + _hopf_rows(find_hopf_points(family, Span("T", 0, 40)).points)
 
 
 def _with_r0(family: Family, r0: float) -> Family:
@@ -77,7 +85,7 @@ def _equilibria(folder: Path) -> None:
             Curve(zeros, np.zeros(len(zeros)), "equilibria", points=True),
         ]
         panels.append(Panel("I", "I'/I, all else steady", curves, f"Fig. {name[3:]}", guide=0))
-    draw(folder, "sqirv_fig2-4", "sqirv, Figs. 2 to 4: from one to three endemic states", *panels)
+    draw(folder, "fig2-4", "sqirv, Figs. 2 to 4: from one to three endemic states", *panels)
 
 
 def _frequencies(folder: Path, family: Family, points: list[HopfPoint]) -> None:
@@ -88,22 +96,28 @@ def _frequencies(folder: Path, family: Family, points: list[HopfPoint]) -> None:
     crossings = [point.omega**2 for point in points[:2]]
     curves = [Curve(squares, 1 / gain**2 - 1), Curve(crossings, [0, 0], "crossings", points=True)]
     panel = Panel("omega² (1/year²)", "1 / (gain of the delayed loop)² - 1", curves, guide=0)
-    draw(folder, "sqirv_fig5", "sqirv, Fig. 5: the frequencies at which roots cross", panel)
+    draw(folder, "fig5", "sqirv, Fig. 5: the frequencies at which roots cross", panel)
 
 
 def _time_courses(folder: Path, family: Family) -> None:
     """The paper states no initial state."""
     near = common.named_state(common.endemic_states(family)[0])
     near["I"] *= 2
-    for number, r0, delay, until, history in (
-        (6, 0.5, 2, 100, {"S": 0.9, "I": 0.1}),
-        (7, 2.5, 0.5, 400, near),
-        (8, 2.5, 0.9, 1500, near),
+    for number, r0, delay, (first, last), history in (
+        (6, 0.5, 2, (0, 100), {"S": 0.9, "I": 0.1}),
+        (7, 2.5, 0.5, (0, 300), near),
+        # So close to the Hopf point, the cycle takes centuries to grow.
+        (8, 2.5, 0.9, (2440, 2500), near),
     ):
-        path = common.run(_with_r0(family, r0).with_values({"T": delay}), until, history)
-        panels = [Panel("time (years)", name, [Curve(path.times, path[name])]) for name in "SVQI"]
+        case = _with_r0(family, r0).with_values({"T": delay})
+        path = simulate(case.model, case.given, last, 0.05, history=history)
+        shown = path.times >= first
+        panels = [
+            Panel("time (years)", name, [Curve(path.times[shown], path[name][shown])])
+            for name in "SVQI"
+        ]
         title = f"sqirv, Fig. {number}: R0 = {r0:g}, T = {delay:g}"
-        draw(folder, f"sqirv_fig{number}", title, *panels)
+        draw(folder, f"fig{number}", title, *panels)
 
 
 def _multistability(folder: Path) -> None:
@@ -117,7 +131,7 @@ def _multistability(folder: Path) -> None:
     curves.append(Curve([400, 400], [low, high], "stable equilibria", points=True))
     panel = replace(Panel("time (years)", "I", curves, guide=middle), log_y=True)
     title = "sqirv, Fig. 14: two stable states, on either side of an unstable one (dotted)"
-    draw(folder, "sqirv_fig14", title, panel)
+    draw(folder, "fig14", title, panel)
 
 
 def _state_rows(family: Family) -> list[Row]:
@@ -129,6 +143,9 @@ def _state_rows(family: Family) -> list[Row]:
         for text in published:
             nearest = found[np.abs(found - float(text)).argmin()]
             rows.append(number_row(f"endemic I, Fig. {name[3:]}", text, nearest))
+    for name, text in (("fig2", "3.1080"), ("fig4", "3.1877")):
+        number = common.r_naive(common.preset("sqirv", name))
+        rows.append(number_row(f"R0, Fig. {name[3:]}", text, number))
     states = common.endemic_states(common.preset("sqirv", "fig14"))
     stable = ", ".join("stable" if point.stable else "unstable" for point in states)
     published_pattern = "stable, unstable, stable"
@@ -146,7 +163,9 @@ def _hopf_rows(points: list[HopfPoint]) -> list[Row]:
         found = [point for point in points if point.crossing == crossing][: len(published)]
         rows.append(number_row(f"omega² of the crossings {way}", square, found[0].omega ** 2))
         rows += [
-            number_row(f"T at crossing {n} {way}", text, point.value, "the same spacing, shifted")
+            number_row(
+                f"T at crossing {n} {way}", text, point.value, ROUNDED if n == 1 else "as above"
+            )
             for n, (text, point) in enumerate(zip(published, found, strict=True), start=1)
         ]
         kinds = [point.criticality for point in found]

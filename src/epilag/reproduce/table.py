@@ -10,7 +10,7 @@ from pathlib import Path
 
 from epilag.files import write_text
 
-PARTS = ("seiqr", "pakistan", "seiqrv", "seirwv", "seiqrs", "sqirv")
+NOT_RUN = "not run"
 NEARLY = 0.01
 
 
@@ -39,19 +39,20 @@ def claim_row(quantity: str, published: str, computed: str, holds: bool, why: st
     return Row(quantity, published, computed, "yes" if holds else "no", "" if holds else why)
 
 
-def write_rows(folder: Path, part: str, model: str, rows: Iterable[Row]) -> None:
+def write_rows(folder: Path, model: str, rows: Iterable[Row]) -> None:
     record = {"model": model, "rows": [asdict(row) for row in rows]}
-    write_text(folder / "rows" / f"{part}.json", json.dumps(record, indent=2) + "\n")
+    write_text(folder / "rows.json", json.dumps(record, indent=2) + "\n")
 
 
-def write_table(folder: Path) -> None:
-    """Join the papers' rows into table.csv and table.md."""
+def write_table(folder: Path, parts: Iterable[Path]) -> list[Row]:
+    """Join the rows in the folders `parts` into table.csv and table.md."""
+    records = [json.loads((part / "rows.json").read_text(encoding="utf-8")) for part in parts]
+    rows = [(record["model"], Row(**row)) for record in records for row in record["rows"]]
     lines = [("model", *(field.name for field in fields(Row)))]
-    for part in PARTS:
-        record = json.loads((folder / "rows" / f"{part}.json").read_text(encoding="utf-8"))
-        lines += [(record["model"], *astuple(Row(**row))) for row in record["rows"]]
+    lines += [(model, *astuple(row)) for model, row in rows]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(lines)
     write_text(folder / "table.csv", text.getvalue())
     lines.insert(1, ("---",) * len(lines[0]))
     write_text(folder / "table.md", "".join(f"| {' | '.join(line)} |\n" for line in lines))
+    return [row for _, row in rows]
