@@ -52,7 +52,7 @@ def candidates(sensitivities: Sensitivities, values: Floats) -> list[Combination
         for name, formula, gradient in found
         if np.isfinite(gradient).all() and np.count_nonzero(gradient) > 1
     ]
-    return sorted(combinations, key=lambda c: (len(c.parameters), c.name is None, len(c.formula)))
+    return sorted(combinations, key=lambda c: (len(c.parameters), len(c.formula), c.name is None))
 
 
 def _formula(expression: sympy.Expr) -> str:
