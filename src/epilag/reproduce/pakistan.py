@@ -68,8 +68,8 @@ def reproduce(folder: Path, cases: Path) -> list[Row]:
             "all nine",
             f"{rank} combinations",
             rank == len(NINE),
-            "cases see gamma, alpha1 and q gamma_q only as a sum, and neither delta nor alpha2; "
-            "of the four that remain, this series tells only so many apart",
+            "cases see gamma, alpha1 and q gamma_q only as a sum, and neither delta nor alpha2, "
+            "which leaves four at most",
         ),
     ]
 

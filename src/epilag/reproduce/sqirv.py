@@ -48,8 +48,7 @@ def draw_figures(folder: Path) -> None:
 
 
 def draw_chart(folder: Path, number: int) -> None:
-    span, r0, changes = CHARTS[number]
-    family = _with_r0(common.preset("sqirv"), r0).with_values(changes)
+    family, (span, r0, changes) = _charted(number), CHARTS[number]
     chart = stability_chart(family, Span("T", 0, 30), span, (76, 41))
     settings = "".join(f", {name} = {value:g}" for name, value in changes.items())
     title = f"sqirv, Fig. {number}: R0 = {r0:g}{settings}"
@@ -58,7 +57,14 @@ def draw_chart(folder: Path, number: int) -> None:
 
 def rows() -> list[Row]:
     family = common.preset("sqirv")
-    return _state_rows(family) + _hopf_rows(find_hopf_points(family, Span("T", 0, 40)).points)
+    points = find_hopf_points(family, Span("T", 0, 40)).points
+    limits = [_limit_row(11, "q2", 0), _limit_row(13, "delta", 1000)]
+    return _state_rows(family) + _hopf_rows(points) + limits
+
+
+def _charted(number: int) -> Family:
+    _, r0, changes = CHARTS[number]
+    return _with_r0(common.preset("sqirv"), r0).with_values(changes)
 
 
 def _with_r0(family: Family, r0: float) -> Family:
@@ -151,6 +157,18 @@ def _state_rows(family: Family) -> list[Row]:
     published_pattern = "stable, unstable, stable"
     holds = stable == published_pattern
     return [*rows, claim_row("endemic states, Fig. 14", published_pattern, stable, holds)]
+
+
+def _limit_row(number: int, name: str, value: float) -> Row:
+    """Towards one end of a chart, the paper's text has the endemic state stable at every delay."""
+    points = find_hopf_points(_charted(number).with_values({name: value}), Span("T", 0, 10)).points
+    return claim_row(
+        f"Hopf point in T at {name} = {value:g} (Fig. {number})",
+        f"none for {'large' if value else 'small'} {name}",
+        common.hopf_text(points, "from 0 to 10"),
+        not points,
+        "R0 = 5 is set through beta here, and the paper does not say how it is set",
+    )
 
 
 def _hopf_rows(points: list[HopfPoint]) -> list[Row]:

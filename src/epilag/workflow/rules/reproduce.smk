@@ -1,21 +1,31 @@
 """The papers' figures from their equations, and one table of published and computed values."""
 
 PAPERS = ["seiqr", "seiqrv", "seirwv", "seiqrs", "sqirv"]
+TABLE_PARTS = [f"results/reproduce/{part}" for part in [PAPERS[0], "pakistan", *PAPERS[1:]]]
 CHART_FIGURES = [9, 10, 11, 12, 13]
 PAKISTAN_CASES = source_files("jhu")[0].name
 
 
 rule reproduce:
     input:
-        parts=expand("results/reproduce/{part}", part=[PAPERS[0], "pakistan", *PAPERS[1:]]),
-        charts=expand("results/reproduce/sqirv-charts/fig{number}.png", number=CHART_FIGURES),
+        "results/reproduce/table.md",
+        TABLE_PARTS,
+        expand("results/reproduce/sqirv-charts/fig{number}.png", number=CHART_FIGURES),
+        # Asked for here too, or a fit that was left out would count as done for ever.
+        lambda _: downloaded(PAKISTAN_CASES),
+    localrule: True
+
+
+rule reproduce_table:
+    input:
+        TABLE_PARTS,
     output:
         "results/reproduce/table.md",
         "results/reproduce/table.csv",
     log:
         "logs/reproduce/table.log",
     params:
-        parts=lambda _, input: as_json(list(input.parts)),
+        parts=as_json(TABLE_PARTS),
     localrule: True
     threads: 1
     resources:
