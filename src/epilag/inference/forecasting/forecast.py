@@ -16,15 +16,19 @@ from epilag.inference.prediction import BATCH
 from epilag.inference.replicas import plausible_overdispersion
 
 SMALL_BOOTSTRAP = 100
+CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 256, 0.025, 8
 
 
 def quick_draws(fit: Fit, count: int) -> Draws:
     """Draws for a fit that has neither a posterior sample nor a full bootstrap."""
     rng = random_stream(fit.problem.options.seed, "quick draws")
     overdispersion = plausible_overdispersion(fit, count, rng)
-    if fit.problem.epidemic.spline:
-        return Draws("fisher", normal_draws(fit, count, rng), overdispersion)
-    # With constant transmission the parameters lie on a curved ridge, which normal draws leave.
+    epidemic = fit.problem.epidemic
+    if epidemic.spline:
+        points = normal_draws(fit, count, rng)
+        if epidemic.is_direct or _keep_to_the_data(fit, points[:CHECKED_DRAWS]):
+            return Draws("fisher", points, overdispersion)
+    # The parameters lie on a curved ridge, which normal draws leave.
     refits = bootstrap(fit, SMALL_BOOTSTRAP)
     if refits.converged.mean() < 0.5:
         raise EpilagError(
@@ -33,6 +37,12 @@ def quick_draws(fit: Fit, count: int) -> Draws:
         )
     points = np.resize(refits.x[refits.converged], (count, len(fit.x)))
     return Draws("bootstrap", points, overdispersion)
+
+
+def _keep_to_the_data(fit: Fit, points: Floats) -> bool:
+    """Where the normal approximation holds, the cost that a draw adds is about chi-square."""
+    added, freedom = fit.raw.cost(points) - fit.raw.cost(fit.x[None]), len(fit.x)
+    return bool(np.mean(added < freedom + STRAY_SDS * np.sqrt(2 * freedom)) >= 1 - STRAY_SHARE)
 
 
 def batches(count: int) -> Iterator[slice]:

@@ -14,6 +14,7 @@ from epilag.inference.forecasting.reliance import undetermined_influences
 from epilag.inference.forecasting.scenarios import (
     BASELINE,
     Scenario,
+    catching_up,
     outcomes,
     paired_curves,
     usable_draws,
@@ -23,8 +24,6 @@ from epilag.inference.intervals import percentile_limits
 
 # The share of draws with their peak at an end of the period that is worth a note.
 EDGE_SHARE = 0.1
-# Cases are only put off if a further four weeks like the last day would undo this share of them.
-CATCH_UP_DAYS, CATCH_UP_SHARE = 28, 0.05
 
 
 class ScenarioRun:
@@ -128,8 +127,7 @@ class ScenarioRun:
             )
         elif reliance := self._reliance(name):
             yield f"The scenario {name} {reliance}, which the data did not determine."
-        averted, catch_up = (baseline - changed).sum(axis=0), changed[-1] - baseline[-1]
-        if np.mean((averted > 0) & (CATCH_UP_DAYS * catch_up > CATCH_UP_SHARE * averted)) > 0.5:
+        if np.mean(catching_up(baseline, changed)) > 0.5:
             yield (
                 f"The scenario {name} is above the baseline on {self._label(scenario.days - 1)}, "
                 "the last day counted, so some of what it averts is only put off."

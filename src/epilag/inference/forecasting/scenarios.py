@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Bools, Floats
 from epilag.errors import EpilagError
 from epilag.inference.fit import Fit, random_stream
 from epilag.inference.forecasting.course import Course, continued
@@ -18,6 +18,8 @@ BASELINE = "baseline"
 MAX_DAYS_AHEAD = 3650
 # How long a scenario is followed: see `_days_followed`.
 FOLLOW_UP_DAYS = {"constant": 182, "varying": 91}
+# An excess at the end matters if four weeks of it would undo this share of what was averted.
+CATCH_UP_DAYS, CATCH_UP_SHARE = 28, 0.05
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,13 @@ def _changed(
         else:
             daily[:] = scenario.values[name]
     return schedule
+
+
+def catching_up(baseline: Floats, changed: Floats) -> Bools:
+    """For each draw, whether a wave that was put off is still under way on the last day."""
+    averted, excess = (baseline - changed).sum(axis=0), changed[-1] - baseline[-1]
+    matters = (changed[-1] > changed[-2]) | (CATCH_UP_DAYS * excess > CATCH_UP_SHARE * averted)
+    return (averted > 0) & (excess > 0) & matters
 
 
 def outcomes(baseline: Floats, changed: Floats, first: int, data_days: int) -> dict[str, Floats]:

@@ -1,0 +1,189 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.linalg import toeplitz
+
+from epilag.errors import EpilagError
+from epilag.inference.forecasting.forecast import forecast_weeks, quick_draws
+from epilag.inference.forecasting.reporting import Reporting, filtered
+from epilag.inference.noise import Streaks
+from epilag.models.loading import load_model
+from epilag.models.values import parameter_values
+from epilag.pipeline.prediction import backtest_stage, forecast_stage
+from epilag.pipeline.work import load_fit
+from studies.outbreaks import lockdowns, report, several_waves
+from tests.forecasting.simulated import (
+    KNOWN,
+    POPULATION,
+    TRUTH,
+    daily,
+    date,
+    estimated,
+    fitted,
+    noisy,
+    one_wave,
+    record,
+    two_waves,
+)
+from tests.peers import solve_by_steps
+
+
+def ahead(fit, weeks, draws=400):
+    first = int(fit.problem.observations.main.end[-1]) + 1
+    return forecast_weeks(fit, quick_draws(fit, draws), first, weeks)
+
+
+def ranks(draws, observed):
+    return (draws < observed[:, None]).mean(axis=1)
+
+
+def weeks_of(counts, first, weeks=4):
+    return np.reshape(counts[first : first + 7 * weeks], (weeks, 7)).sum(axis=1)
+
+
+def forecast(folder, days=28):
+    forecast_stage(folder, days)
+    return pd.read_csv(folder / "forecast.csv")
+
+
+def assert_follows(table, truth):
+    """The bands hold the truth, and not by being too wide to be of use."""
+    assert ((table["lower"] < truth) & (truth < table["upper"])).all()
+    assert table["median"][0] == pytest.approx(truth[0], rel=0.25)
+    assert table["upper"][0] < 3 * table["lower"][0]
+
+
+def test_bands_with_constant_transmission_are_calibrated():
+    """Of 40 outbreaks, a calibrated forecast keeps within these limits 99 times in 100 or more."""
+    found = []
+    for seed in range(40):
+        counts, days = noisy(one_wave(), seed, size=10), 70 + seed
+        fit = fitted(daily(counts[:days]), transmission="constant", parameters=KNOWN, starts=1)
+        found.append(ranks(ahead(fit, 2), weeks_of(counts, days, 2)))
+    distance = np.abs(np.array(found) - 0.5)
+    assert ((distance < 0.475).sum(axis=0) >= 34).all()
+    assert (np.abs((distance < 0.25).sum(axis=0) - 20) <= 8).all()
+
+
+def test_bands_with_varying_transmission_cover_simulated_futures():
+    rng, found = np.random.default_rng(0), []
+    for kind in (several_waves, lockdowns) * 3:
+        outbreak = kind(rng, 2000)
+        for style in ("daily", "weekday", "streaks") * 2:
+            table, days = report(rng, outbreak.expected, style), rng.integers(84, 270)
+            fit = fitted(table[days - 84 : days], population=outbreak.population)
+            first = fit.problem.observations.main.day(date(days))
+            draws = forecast_weeks(fit, quick_draws(fit, 400), first, 4)
+            found.append(ranks(draws, weeks_of(table["cases"].to_numpy(), days)))
+    distance = np.abs(np.array(found) - 0.5)
+    assert (distance < 0.475).mean() >= 0.88
+    assert 0.3 < (distance < 0.25).mean() < 0.7
+
+
+@pytest.fixture(scope="module")
+def rising(tmp_path_factory):
+    return estimated(tmp_path_factory.mktemp("rising"), daily(noisy(one_wave()[:63])))
+
+
+def test_the_file_holds_whole_weeks_with_nested_bands(rising):
+    table = forecast(rising, 22)
+    assert table["start"].tolist() == [date(day) for day in (63, 70, 77, 84)]
+    assert table["end"].tolist() == [date(day) for day in (69, 76, 83, 90)]
+    assert (np.diff(table[["lower", "lower50", "median", "upper50", "upper"]]) > 0).all()
+    assert (np.diff(table["upper"] / table["lower"]) > 0).all()
+    assert_follows(table, weeks_of(one_wave(), 63))
+    assert record(rising, "forecast")["warnings"] == []
+    pd.testing.assert_frame_equal(table, forecast(rising, 28))
+
+
+def test_a_long_forecast_runs_out_of_susceptibles_and_is_called_a_projection(rising):
+    forecast(rising, 365)
+    found = record(rising, "forecast")
+    assert found["total"]["upper"] < POPULATION
+    assert ["projection" in warning for warning in found["warnings"]] == [True]
+
+
+def test_no_days_are_refused(rising):
+    with pytest.raises(EpilagError, match="at least one"):
+        forecast_stage(rising, 0)
+
+
+def test_constant_transmission_foresees_the_peak_and_says_what_it_assumes(tmp_path):
+    known = KNOWN | {"reporting": TRUTH["reporting"]}
+    estimated(tmp_path, daily(noisy(one_wave()[:70])), transmission="constant", parameters=known)
+    table, truth = forecast(tmp_path, 56), weeks_of(one_wave(), 70, 8)
+    assert 0 < truth.argmax() == table["median"].argmax() < 7
+    assert_follows(table, truth)
+    assert "stays constant" in record(tmp_path, "forecast")["warnings"][0]
+
+
+def test_weekly_reports(tmp_path):
+    ends = [date(day) for day in range(6, 70, 7)]
+    table = pd.DataFrame({"week_ending": ends, "cases": weeks_of(noisy(one_wave()), 0, 10)})
+    found = forecast(estimated(tmp_path, table, data={"cumulative": False}))
+    assert found["start"][0] == date(70)
+    assert_follows(found, weeks_of(one_wave(), 70))
+    backtest_stage(tmp_path)
+    scores = pd.read_csv(tmp_path / "backtest.csv")
+    assert scores["observed"].tolist() == table["cases"][scores["end"].map(ends.index)].tolist()
+    assert record(tmp_path, "backtest")["relative_wis"] < 1
+
+
+def test_day_numbers(tmp_path):
+    table = pd.DataFrame({"day": np.arange(1, 50), "cases": noisy(one_wave()[:49])})
+    found = forecast(estimated(tmp_path, table))
+    assert found["start"].tolist() == [50, 57, 64, 71]
+    assert_follows(found, weeks_of(one_wave(), 49))
+    backtest_stage(tmp_path)
+    assert pd.read_csv(tmp_path / "backtest.csv")["origin"].tolist() == [35, 35, 42]
+
+
+def test_several_series_forecast_the_main_one_from_its_own_end(tmp_path):
+    cases = noisy(one_wave()[:70]).astype(float)
+    cases[63:] = np.nan
+    # Deaths outside quarantine, and in it, are about 0.7% of the onsets some days before.
+    deaths = noisy(0.035 * one_wave()[:70] / 2, seed=1)
+    table = daily(cases, deaths=deaths)
+    estimated(tmp_path, table, data={"count_column": "cases"}, series={"deaths": None})
+    found = forecast(tmp_path)
+    assert (record(tmp_path, "forecast")["series"], found["start"][0]) == ("cases", date(63))
+    assert_follows(found, weeks_of(one_wave(), 63))
+
+
+def test_people_in_a_state_are_not_summed(tmp_path):
+    model = load_model("seiqr")
+    values = parameter_values(model, settings=TRUTH)
+    level = solve_by_steps(model, values, np.arange(78.0), ["Q"], 1e-6)[0, 1:]
+    table = daily(noisy(level[:63], size=200)).rename(columns={"cases": "quarantined"})
+    estimated(tmp_path, table, data={"observable": "quarantined"})
+    assert_follows(forecast(tmp_path, 14), level[[69, 76]])
+    assert record(tmp_path, "forecast")["total"] is None
+
+
+@pytest.mark.parametrize("model", ["seiqrs", "seiqrv", "seirwv", "sqirv"])
+def test_with_varying_transmission_the_other_models_forecast_as_seiqr_does(model):
+    table, truth = daily(noisy(two_waves()[:84])), weeks_of(two_waves(), 84)
+    own, usual = (
+        np.quantile(ahead(fitted(table, model=name, starts=1), 4), [0.025, 0.5, 0.975], axis=1)
+        for name in (model, "seiqr")
+    )
+    assert ((own[0] < truth) & (truth < own[2])).all()
+    np.testing.assert_allclose(own[:, 0], usual[:, 0], rtol=0.35)
+
+
+def test_reporting_noise_has_the_negative_binomial_variance(rising):
+    fit = load_fit(rising)
+    mean, size = np.full((7, 40_000), 100.0), 20 * fit.noise[0].relative_size(np.array(100.0))
+    first = int(fit.problem.observations.main.end[-1]) + 1
+    totals = Reporting(fit).weekly(mean, first, np.full(40_000, 1 / 20), np.random.default_rng(0))
+    assert totals.mean() == pytest.approx(700, rel=0.005)
+    assert totals.var() == pytest.approx(7 * (100 + 100**2 / size), rel=0.03)
+
+
+def test_the_last_streak_is_the_conditional_normal():
+    scores, share, decay = np.random.default_rng(0).standard_normal(12), 0.6, 0.8
+    slow = toeplitz(decay ** np.arange(12))
+    shared = np.sqrt(share) * slow[-1]
+    weights = np.linalg.solve(share * slow + (1 - share) * np.eye(12), shared)
+    found = filtered(scores, Streaks(share=share, decay=decay))
+    assert found == pytest.approx((weights @ scores, 1 - weights @ shared))
