@@ -120,7 +120,7 @@ def report(rng: np.random.Generator, expected: Floats, style: str) -> pd.DataFra
     days, size = len(expected), rng.uniform(5, 20)
     dates = pd.date_range("2021-01-04", periods=days)
     if style == "weekday":
-        expected = expected * WEEKDAY_FACTORS[dates.dayofweek]
+        expected = expected * WEEKDAY_FACTORS[dates.day_of_week]
     if style == "streaks":
         slow = lfilter([np.sqrt(1 - 0.7**2)], [1, -0.7], rng.standard_normal(days + 50))[50:]
         counts = rng.poisson(expected * np.exp(slow / np.sqrt(size) - 0.5 / size))
@@ -132,7 +132,7 @@ def report(rng: np.random.Generator, expected: Floats, style: str) -> pd.DataFra
         )
     if style == "weekday":
         # On a day without a report the running total stands still, and the next one catches up.
-        missed = rng.random(days) < np.where(dates.dayofweek == 6, 0.4, 0.05)
+        missed = rng.random(days) < np.where(dates.day_of_week == 6, 0.4, 0.05)
         totals = np.maximum.accumulate(np.where(missed, 0, np.cumsum(counts)))
         counts = np.diff(totals, prepend=0)
     return pd.DataFrame({"date": dates, "cases": counts})

@@ -53,7 +53,8 @@ def minimize_batch(
         expected = -(step * (2 * gradient[lanes] + curvature)).sum(axis=1)
         trial_cost = system.cost(trial, lanes)
         better = trial_cost < cost[lanes]
-        gain = np.clip((cost[lanes] - trial_cost) / np.maximum(expected, 1e-300), 0, 1)
+        expected = np.maximum(expected, 1e-300)
+        gain = np.clip(cost[lanes] - trial_cost, 0, expected) / expected
         eased = np.maximum(1 - (2 * gain - 1) ** 3, 0.2)
         # Damping far below the curvature changes nothing, so a refusal restarts it from there.
         raised = np.maximum(damping[lanes] * growth[lanes], 0.3)

@@ -105,6 +105,6 @@ def _as_observed(model: Model, name: str, series: Series) -> Series:
     if series.level != level:
         kind = "the people in a state on each day" if level else "new events"
         raise EpilagError(
-            f"'{name}' counts {kind}; read its series with `level: {str(level).lower()}`"
+            f"'{name}' counts {kind}; read its series with `stock: {str(level).lower()}`"
         )
     return series

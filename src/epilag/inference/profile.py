@@ -82,11 +82,12 @@ class _Search:
         self.start = x + heading * self.wanted
         self.slack = GIVE**2 * self.wanted
         self.limit: float | None = None
+        self.shortfalls = 0
 
     def record(self, distance: float, root: float, x: Floats) -> None:
         near, near_root, near_x = self.inner
-        if not np.isfinite(root):
-            # The step was too long for the model to be solved at all.
+        if not np.isfinite(root) or (distance <= near and root > self.threshold - CLOSE):
+            # The step was too long: the model could not be solved, or the refit lost its way.
             self.wanted, self.start = (near + self.wanted) / 2, near_x
             return
         if abs(root - self.threshold) < CLOSE:
@@ -98,9 +99,14 @@ class _Search:
         )
         if root < self.threshold:
             self.inner = distance, root, x
+            self.outer = self.outer if self.outer and self.outer[0] > distance else None
+            self.shortfalls = self.shortfalls + 1 if self.outer else 0
         else:
-            self.outer = distance, root, x
-        if self.outer:
+            self.outer, self.shortfalls = (distance, root, x), 0
+        if self.outer and self.shortfalls == 2:
+            # The outer point may be a poor local minimum, so it is tried again from nearby.
+            self.wanted, self.start = 1.02 * self.outer[0], x
+        elif self.outer:
             self._interpolate(self.outer)
         elif stuck or distance > FARTHEST:
             self.limit = np.inf
@@ -150,8 +156,13 @@ def profile_intervals(quantities: Quantities, level: float, days: Ints) -> Inter
         origin, sign = centre[column[active]], side[active]
         give = GIVE * deviation[active]
         pulled = _Pulled(objective, scale, column[active], origin + sign * reach, give)
-        found = minimize_batch(pulled, np.array([searches[i].start for i in active]), box, 100).x
-        distances = sign * (pulled.position(found, np.arange(len(active))) - origin)
+        lanes = np.arange(len(active))
+        bold = np.clip([searches[i].start for i in active], *box)
+        safe = np.array([searches[i].inner[2] for i in active])
+        # A straight step can leave a curved ridge so far behind that it never finds it again.
+        is_lost = pulled.cost(bold, lanes) > pulled.cost(safe, lanes)
+        found = minimize_batch(pulled, np.where(is_lost[:, None], safe, bold), box, 100).x
+        distances = sign * (pulled.position(found, lanes) - origin)
         roots = np.sqrt(np.maximum(objective.cost(found) - best.cost[0], 0))
         for i, distance, root, x in zip(active, distances, roots, found, strict=True):
             searches[i].record(distance, root if np.isfinite(distance) else np.inf, x)

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sympy
 
 from epilag.arrays import Floats, Ints
 from epilag.inference.epidemic import MULTIPLIER, next_generation
 from epilag.inference.fit import Fit
 from epilag.inference.prediction import in_batches
+from epilag.models.expressions import symbol
+from epilag.models.model import Model
 from epilag.models.values import vectorize
 
 # The first cases are mostly imports and the start of testing, so R0 waits for this many, or for
@@ -40,7 +43,7 @@ class Quantities:
         self._derived = {n: self.model.steady(e) for n, (e, _) in self.model.derived.items()}
         self._evaluate_derived = vectorize(list(self.model.parameters), [*self._derived.values()])
         varying = self.epidemic.spline is not None
-        self._varying_rate = self.model.roles.get("transmission") if varying else None
+        self._varying_rates = transmission_rates(self.model) if varying else []
         seed = self.model.roles.get("seed") if varying else None
         self._parameters = [name for name in self.model.parameters if name != seed]
 
@@ -62,10 +65,12 @@ class Quantities:
         for name in self._parameters:
             unit, meaning = model.parameters[name].unit, model.parameters[name].description
             used = unknowns_in({symbols[name]})
-            listed.append(Quantity(name, unit, meaning, used, name == self._varying_rate))
+            listed.append(Quantity(name, unit, meaning, used, name in self._varying_rates))
         for name, expression in self._derived.items():
             unit, meaning = model.derived[name][1], name.replace("_", " ") if "_" in name else ""
-            listed.append(Quantity(name, unit, meaning, unknowns_in(expression.free_symbols)))
+            used = expression.free_symbols
+            varies = any(symbols[rate] in used for rate in self._varying_rates)
+            listed.append(Quantity(name, unit, meaning, unknowns_in(used), varies))
         return listed
 
     @cached_property
@@ -97,7 +102,7 @@ class Quantities:
     def transmission(self, x: Floats) -> Floats:
         """The transmission parameter on each of `rt_days`, one row a point."""
         base = self.space.values(x)[self.space.row(self.model.roles["transmission"])]
-        if not self._varying_rate:
+        if not self._varying_rates:
             return np.repeat(base[:, None], len(self.rt_days), axis=1)
 
         def multiplier(points: Floats) -> Floats:
@@ -112,12 +117,9 @@ class Quantities:
         rows = []
         opening, scaled = 1.0, values
         if varying:
-            opening, scaled = (
-                _midday(solved[MULTIPLIER], self.opening_window).mean(0),
-                values.copy(),
-            )
-        if self._varying_rate:
-            scaled[self.space.row(self._varying_rate)] *= opening
+            opening = _midday(solved[MULTIPLIER], self.opening_window).mean(0)
+            scaled = values.copy()
+            scaled[list(map(self.space.row, self._varying_rates))] *= opening
         if self.has_reproduction:
             rows.append(opening * next_generation(self.model).number(values)[None])
         rows += [
@@ -136,6 +138,21 @@ class Quantities:
         states = np.array([_midday(solved[name], days) for name in generation.states])
         number = generation.number(by_day, states.reshape(-1, *by_day.shape[1:]))
         return number * _midday(solved[MULTIPLIER], days) if MULTIPLIER in solved else number
+
+
+def transmission_rates(model: Model) -> list[str]:
+    """The transmission parameter, and its like in any flow of infections that does not hold it."""
+    if "transmission" not in model.roles:
+        return []
+    names = [model.roles["transmission"]]
+    rates = {name: model.expand(symbol(name), model.infection_flows) for name in model.flows}
+    elsewhere = {s for n in rates if n not in model.infection_flows for s in rates[n].free_symbols}
+    for flow in model.infection_flows:
+        factors = sympy.Mul.make_args(model.expand(symbol(flow)))
+        own = [n for n in model.parameters if symbol(n) in factors and symbol(n) not in elsewhere]
+        if len(own) == 1 and not any(symbol(name) in factors for name in names):
+            names += own
+    return names
 
 
 def _midday(at_midnight: Floats, days: Ints) -> Floats:

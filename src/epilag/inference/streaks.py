@@ -5,9 +5,8 @@ likelihood fits it, since a plain autocorrelation is biased down by whatever the
 """
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg import cho_solve_banded, cholesky_banded, solve_banded
 from scipy.optimize import minimize, minimize_scalar
-from scipy.signal import lfilter
 
 from epilag.arrays import Floats
 from epilag.inference.noise import Streaks
@@ -53,11 +52,16 @@ def find_streaks(
         return Streaks()
     scale, share, decay = float(np.exp(best.x[0])), float(best.x[1]), float(1 - np.exp(best.x[2]))
     influence = np.linalg.solve(design.T @ design + precision, design.T)
-    forward = lfilter([1], [1, -decay], design, axis=0)
-    backward = lfilter([1], [1, -decay], design[::-1], axis=0)[::-1]
+    forward, backward = _decayed(design, decay), _decayed(design[::-1], decay)[::-1]
     correlated = design + share * (forward + backward - 2 * design)
     inflation = scale * np.sum(influence.T * correlated) / np.sum(influence.T * design)
     return Streaks(scale, share, decay, float(inflation)) if inflation > 1 else Streaks()
+
+
+def _decayed(values: Floats, decay: float) -> Floats:
+    """Each row plus `decay` times the result before it. scipy.signal is slow to import."""
+    bands = np.outer([1, -decay], np.ones(len(values)))
+    return solve_banded((1, 0), bands, values, check_finite=False)
 
 
 def _whitened_products(columns: Floats, share: float, decay: float) -> tuple[Floats, float]:
@@ -80,5 +84,5 @@ def draw_scores(rng: np.random.Generator, streaks: Streaks, shape: tuple[int, in
     """Standard normal values with the correlation of `streaks` along each row."""
     shocks = rng.standard_normal(shape)
     shocks[:, 1:] *= np.sqrt(1 - streaks.decay**2)
-    slow = lfilter([1], [1, -streaks.decay], shocks, axis=1)
+    slow = _decayed(shocks.T, streaks.decay).T
     return np.sqrt(streaks.share) * slow + np.sqrt(1 - streaks.share) * rng.standard_normal(shape)

@@ -18,7 +18,9 @@ def parameter_table(evidence: Evidence, truth: dict[str, float]) -> pd.DataFrame
             estimate, limits = found.estimate[column], (found.lower[column], found.upper[column])
             if status == "fixed":
                 limits = estimate, estimate
-            elif status == "not-identifiable":
+            elif status == "not-identifiable" and not (
+                method == "profile" and np.isinf(limits).any()
+            ):
                 limits = np.nan, np.nan
             rows.append(
                 {

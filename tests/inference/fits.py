@@ -1,0 +1,54 @@
+"""Short ways from counts to a fit."""
+
+import numpy as np
+
+from epilag.data.series import Series
+from epilag.inference.bootstrap import bootstrap
+from epilag.inference.evidence import Evidence
+from epilag.inference.fisher import fisher_intervals
+from epilag.inference.fitting import fit_problem
+from epilag.inference.mcmc.convergence import sample_posterior
+from epilag.inference.options import FitOptions, ParameterChoice
+from epilag.inference.problem import build_problem
+from epilag.inference.profile import profile_intervals
+from epilag.inference.quantities import NO_DAYS, Quantities
+from epilag.models.loading import load_model
+
+
+def daily(counts, level=False):
+    days = np.arange(len(counts))
+    return Series(days, days, np.asarray(counts, dtype=float), dated=False, level=level)
+
+
+def noisy(expected, size, seed):
+    return np.random.default_rng(seed).negative_binomial(size, size / (size + expected))
+
+
+def fixed(**values):
+    return {name: ParameterChoice(fixed=value) for name, value in values.items()}
+
+
+def fit_counts(counts, model="seiqr", **options):
+    """`counts` are daily cases, or several series by name."""
+    series = counts if isinstance(counts, dict) else {"cases": daily(counts)}
+    model = load_model(model) if isinstance(model, str) else model
+    return fit_problem(build_problem(series, model, FitOptions(**options)))
+
+
+def evidence_for(fit, profiled_days=NO_DAYS):
+    quantities, options = Quantities(fit), fit.problem.options
+    wanted = options.methods
+    return Evidence(
+        quantities,
+        fisher_intervals(quantities, options.level, quantities.rt_days),
+        profile_intervals(quantities, options.level, profiled_days)
+        if "profile" in wanted
+        else None,
+        bootstrap(fit, options.replicates) if "bootstrap" in wanted else None,
+        sample_posterior(quantities)[0] if "mcmc" in wanted else None,
+    )
+
+
+def limits(evidence, method, name):
+    found, column = evidence.intervals[method], evidence.quantities.names.index(name)
+    return found.lower[column], found.upper[column]
