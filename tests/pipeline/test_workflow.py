@@ -97,8 +97,8 @@ def test_an_example_without_its_download_is_left_out_and_tried_again(project, tm
         "Province/State,Country/Region,Lat,Long,1/22/20,1/23/20,1/24/20\n,Atlantis,0,0,1,3,7\n"
     )
     project.environment["EPILAG_MIRROR"] = str(tmp_path)
-    run = project.epilag("run", "results/example/data.csv")
-    assert run.returncode == 0, run.stdout
+    run = project.epilag("run")
+    assert "\nFailed: example\n" in run.stdout  # three days are too few to fit
     assert "2020-01-24,2020-01-24,4" in (project.folder / "results/example/data.csv").read_text()
 
 
@@ -121,6 +121,12 @@ def test_a_change_reruns_only_what_depends_on_it(project):
     project.configure(lambda top: top["analyses"]["sars"].update(forecast=0, seed=2))
     everything = {"prepare", "fit", "bootstrap", "ensemble", "mcmc", "estimates", "report"}
     assert planned(project) == {"sars": everything}
+
+
+def test_a_deleted_analysis_is_made_again(project):
+    assert project.epilag("run").returncode == 0
+    shutil.rmtree(project.folder / "results" / ODD_NAME)
+    assert planned(project) == {ODD_NAME: {"prepare", "fit", "estimates", "forecast", "report"}}
 
 
 def test_new_data_rerun_their_analysis_alone(project):

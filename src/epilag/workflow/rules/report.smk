@@ -22,8 +22,11 @@ def report_inputs(wildcards):
     return [f"results/{analysis.name}/{name}" for name in names]
 
 
+# Snakemake makes a missing report or download only for a target that names it, or if the index
+# has another reason to run.
 rule all:
     input:
+        reports(),
         "results/index.html",
         "results/analyses.csv",
         runs.INDEX_STAMP,
