@@ -125,7 +125,7 @@ def paired_curves(
 
 def usable_draws(curves: Floats) -> Floats:
     usable = np.isfinite(curves).all(axis=(0, 1))
-    require_most(int(usable.sum()), len(usable))
+    require_most(int(usable.sum()), curves.shape[-1])
     return curves[:, :, usable]
 
 
