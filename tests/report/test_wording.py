@@ -89,7 +89,9 @@ def test_the_bootstrap_stands_in_for_unconverged_mcmc(altered):
 
 
 def test_no_number_is_quoted_for_an_r0_that_is_not_identifiable(altered):
+    assert grids.dynamics(altered.results)
     results = altered.lose("R0").results
+    assert not grids.dynamics(results)
     assert "cannot determine R0 or Rt" in sentence(results)
     assert "=" not in sentence(results)
     assert [item.value for item in highlights(results)[:2]] == ["unknown"] * 2

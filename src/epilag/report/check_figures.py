@@ -1,5 +1,6 @@
 """The methods side by side, the Fisher information, and the posterior predictive checks."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def intervals(results: Results) -> Sheet | None:
         return None
     margins, columns = Margins(0.25, 0.25, 0.08, 0.5), min(len(groups), 3)
     sheet = Sheet(len(groups), 0.1 + 0.16 * len(methods), columns, margins, indent=0.65)
-    entries = {
+    entries: dict[str, Any] = {
         f"estimate and {results.level} interval": Line2D([], [], color=INK, marker="o", ms=4)
     }
     for index, (name, rows) in enumerate(groups):
@@ -132,7 +133,9 @@ def _spectrum(axes: Axes, report: dict[str, Any]) -> None:
     for vector in np.square(report["eigenvectors"]):
         order = np.argsort(-vector, kind="stable")
         held = max(int(np.sum(vector >= NAMING_SHARE)), 1)
-        labels.append(shorten(", ".join(names[order[:held]]), 17))
+        # Cut between names, since part of one may be another.
+        label = textwrap.shorten(", ".join(names[order[:held]]), 18, placeholder=" …")
+        labels.append(label if label != "…" else shorten(names[order[0]], 18))
     set_ticks(axes.yaxis, rows, labels, len(rows) - 0.5, -0.5)
     axes.tick_params(axis="y", labelsize=7.5)
     number_axis(axes.xaxis, floor - 0.3, max(places.max(), 2) + 0.4, 3, log=True)
@@ -146,7 +149,10 @@ def _correlations(axes: Axes, report: dict[str, Any]) -> None:
     axes.pcolormesh(edges, edges, matrix, cmap=DIVERGING, vmin=-1, vmax=1, ec="white", lw=0.5)
     for (row, column), value in np.ndenumerate(matrix):
         if row != column and count <= 12 and (count <= 4 or abs(value) >= 0.3):
-            colour, size = "white" if abs(value) > 0.75 else INK, min(8, 52 / count)
+            colour, size = (
+                "white" if abs(value) > 0.75 else INK,
+                min(8, (42 if count <= 6 else 52) / count),
+            )
             text = at_place(value, -2 if count <= 6 else -1)
             axes.text(column, row, text, ha="center", va="center", size=size, color=colour)
     names = [shorten(name, 10) for name in report["parameters"]]

@@ -136,14 +136,15 @@ def _distributions(
     """Each of `draws` as an outline, over the posterior where there is one."""
     if not draws:
         return None
-    posterior, entries, truth = results.draws("mcmc"), {}, {}
+    posterior, entries = results.draws("mcmc"), {}
+    truth: dict[str, Any] = {}
     columns = 3 if len(draws) > 4 or len(draws) == 3 else 2
     sheet = Sheet(len(draws), 0.85, columns, Margins(0.25, 0.25, 0.1, 0.5), indent=0.15)
     for index, (name, values) in enumerate(draws.items()):
         axes = sheet.panel(index)
         # A flat prior spans many powers of ten, in which the posterior would be a line.
         is_flat = source == "prior" and name not in results.priors and name in posterior
-        shown = [] if is_flat else values
+        shown = posterior[name] if is_flat else values
         scale = Scale.around(shown, posterior.get(name, []), known_truth(results, name))
         edges = np.linspace(scale.low, scale.high, BINS + 1)
         heights = [_shares(scale.place(values), edges)]

@@ -60,7 +60,7 @@ def _latex_character(character: str) -> str:
         return LATEX[character]
     if character in GREEK:
         return f"$\\{GREEK[character]}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     is_accented = base.isascii() and len(marks) == 1 and marks[0] in ACCENTS
     if " " <= character <= "~" or character in "ßæÆøØłŁ‘’“”–—" or (is_accented and character < "ƀ"):
         return character

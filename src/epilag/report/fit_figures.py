@@ -128,6 +128,6 @@ def _broken_at_gaps(
     """Lines are not drawn across stretches with no reports."""
     steps = np.diff(middle)
     missing = results.series[name].start[1:] - results.series[name].end[:-1] - 1
-    gaps = np.flatnonzero(missing > max(7, 3 * np.median(steps))) + 1 if len(steps) else []
+    gaps = np.flatnonzero(missing > max(7, 3 * np.median(steps) if len(steps) else 0)) + 1
     broken = {key: np.insert(values, gaps, np.nan) for key, values in columns.items()}
     return np.insert(middle.astype(float), gaps, np.nan), broken

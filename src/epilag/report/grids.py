@@ -113,6 +113,9 @@ def scenarios(results: Results) -> dict[str, Grid]:
 
 def dynamics(results: Results) -> Grid:
     record = results.record("dynamics.json")
+    if "R0" in results.with_status("not-identifiable"):
+        # Every threshold would show the bounds of the parameters, and nothing of the data.
+        record = {}
     rows = []
     if number := record.get("R_dfe"):
         rows.append(["Reproduction number at the disease-free state", _threshold(number)])
@@ -173,8 +176,8 @@ def _own_note(row: Mapping[Any, Any]) -> str:
 def _spread(results: Results, row: Mapping[Any, Any]) -> list[str]:
     values = [row[key] for key in ("median", "lower", "upper")]
     if row["quantity"].endswith("_date"):
-        median, *limits = (day if isinstance(day, str) else f"{day:.0f}" for day in values)
-        return [results.when(median), results.span(*limits)]
+        middle, *limits = (day if isinstance(day, str) else f"{day:.0f}" for day in values)
+        return [results.when(middle), results.span(*limits)]
     median, lower, upper = (
         float(value or "nan") if isinstance(value, str) else value for value in values
     )

@@ -52,7 +52,9 @@ def _model(results: Results) -> Iterator[str]:
 def _assumptions(results: Results) -> Iterator[str]:
     priors = results.priors
     if free := [name for name in results.identifiability["parameters"] if name not in priors]:
-        flat = ", which MCMC took as flat on a logarithmic scale" * ("mcmc" in results.methods)
+        flat = ", which MCMC took as flat in logs (offset where it reaches zero)" * (
+            "mcmc" in results.methods
+        )
         yield f"Free within a range{flat}: {in_words(free)}."
     if priors:
         yield f"Priors: {'; '.join(f'{name} ~ {prior}' for name, prior in priors.items())}."
@@ -135,6 +137,8 @@ def _prediction(results: Results) -> Iterator[str]:
             f"The forecast runs {forecast['draws']:,} draws for {weeks}, and allows for the "
             f"uncertainty of the parameters{drift} and reporting noise."
         )
+        if results.is_varying:
+            yield "After the data, the growth rate of infections fades and takes random shocks."
     if origins := results.summary.get("backtest", {}).get("origins"):
         yield (
             f"For validation the data were cut at {_counted(origins, 'origin')}, and each time "

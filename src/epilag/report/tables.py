@@ -4,7 +4,7 @@ from epilag.report.escaping import latex, markdown
 from epilag.report.estimates import Cell, Estimates, Row
 
 # The characters that fit across a page in LaTeX. In a wider table each interval takes two lines.
-LATEX_WIDTH = 92
+LATEX_WIDTH = 85
 
 
 def as_markdown(table: Estimates) -> str:
@@ -61,18 +61,23 @@ def _on_one_line(cell: Cell) -> str:
 
 def _characters_across(table: Estimates) -> int:
     lines = [
-        [f"{row.name} ({row.unit})", row.truth, *(f"({c.interval})" for c in row.cells.values())]
+        [f"{row.name} ({row.unit})", row.truth, *map(_bracketed, row.cells.values())]
         for row in table.rows
     ]
     return sum(max(map(len, column)) for column in zip(*lines, strict=True))
 
 
+def _bracketed(cell: Cell) -> str:
+    """A dash saves room, but not beside a minus sign."""
+    joint = " to " if "−" in cell.interval else "–"
+    return f"({cell.interval.replace(' to ', joint)})" if cell.interval else ""
+
+
 def _latex_interval(cell: Cell, is_wide: bool) -> str:
-    text = f"({latex(cell.interval)})" if cell.interval else ""
-    if not (text and is_wide):
-        return text
-    lower, upper = text.split(" to ")
-    return rf"\begin{{tabular}}[t]{{@{{}}c@{{}}}}{lower} to\\{upper}\end{{tabular}}"
+    if not (cell.interval and is_wide):
+        return latex(_bracketed(cell)).replace("–", "--")
+    lower, upper = map(latex, cell.interval.split(" to "))
+    return rf"\begin{{tabular}}[t]{{@{{}}c@{{}}}}({lower} to\\{upper})\end{{tabular}}"
 
 
 def _latex_lines(row: Row, has_truth: bool, is_wide: bool) -> list[str]:
@@ -90,5 +95,4 @@ def _latex_lines(row: Row, has_truth: bool, is_wide: bool) -> list[str]:
     ]
     if any(cell.flag for cell in cells):
         lines.append(["", *gap, *(rf"\emph{{{c.flag}}}" if c.flag else "" for c in cells)])
-    rows = [rf"{' & '.join(line)} \\" for line in lines]
-    return [*rows[:-1], f"{rows[-1]}[3pt]"]
+    return [*(rf"{' & '.join(line)} \\" for line in lines), r"\noalign{\smallskip}"]

@@ -115,11 +115,12 @@ def _convergence(results: Results) -> Check:
 
 
 def _fit(results: Results) -> Check:
-    series, parts, doubts = results.summary["series"], [], []
+    series, doubts = results.summary["series"], []
+    parts: list[str] = []
     for name, own in series.items():
         miss, held = f"{at_place(own['wape'], -1)}%", percent(own["band_coverage"])
         parts.append(
-            f"For {name}: {miss}, R² {at_place(own['r2'], -3)} and {held}."
+            f"For {name} it misses by {miss} (R² {at_place(own['r2'], -3)}) and holds {held}."
             if parts
             else f"The curve misses the smoothed {name} by {miss} of their total "
             f"(R² {at_place(own['r2'], -3)}), and its {results.level} band holds {held} of the "
