@@ -38,6 +38,16 @@ def test_the_sentence_and_the_highlights_agree_with_the_table(request, analysis,
     assert f" {pd.read_csv(results.folder / 'fit.csv')['observed'].sum():,.0f} " in text
 
 
+def test_the_profile_is_quoted_when_it_alone_was_run(altered):
+    for file in ("parameters.csv", "rt_methods.csv"):
+        table = pd.read_csv(altered.folder / file)
+        table.query("method == 'profile'").to_csv(altered.folder / file, index=False)
+    altered.change_rows("rt_methods.csv", "date == date", estimate=1.5, lower=1.25, upper=1.75)
+    text = sentence(altered.set("summary.json", "leading_method", "fisher").results)
+    assert "95% profile likelihood interval" in text
+    assert "Rt = 1.50 (1.25 to 1.75)" in text
+
+
 def test_simulated_counts_are_never_called_reported(full, plain):
     assert "simulated cases (1 Jan to 20 Mar 2024)" in sentence(Results(full))
     assert "reported cases (days 1 to 210)" in sentence(Results(plain))

@@ -25,7 +25,9 @@ def interval_kind(results: Results, method: str) -> str:
 
 
 def latest_rt(results: Results) -> dict | None:
-    return results.rt.iloc[-1].to_dict() if len(results.rt) else None
+    table = results.table("rt_methods.csv")
+    rows = table[table["method"] == results.leading_method]
+    return rows.iloc[-1].to_dict() if len(rows) else None
 
 
 def generation_time(results: Results) -> dict | None:
@@ -97,9 +99,7 @@ def _reproduction(results: Results, r0: dict) -> str:
     if results.is_varying:
         text += f" for {results.span(*results.summary['fit']['opening_window'])}"
     if rt := latest_rt(results):
-        method = results.summary["leading_method"]
-        kind = "" if method == results.leading_method else interval_kind(results, method)
-        text += f" and Rt = {_stated(rt, kind)} on {results.when(rt['date'])}"
+        text += f" and Rt = {_stated(rt)} on {results.when(rt['date'])}"
     generation = generation_time(results)
     if generation is None:
         return f"{text}, given the durations of infection in the model"
