@@ -75,9 +75,12 @@ def _reproduction(family: Family, notes: list[str]) -> Json:
     result |= {
         "R_dfe": finite(float(reproduction_at_dfe(model, values))),
         "disease_free_state": _by_compartment(model, state),
-        "thresholds": {name: threshold(family, name) for name in model.parameters},
-        "sensitivity": {name: finite(sensitivity(family, name)) for name in model.parameters},
     }
+    if result["R_dfe"] is not None:
+        result["thresholds"] = {name: threshold(family, name) for name in model.parameters}
+        result["sensitivity"] = {
+            name: finite(sensitivity(family, name)) for name in model.parameters
+        }
     if result["R0"] is None:
         notes.append(
             "R0 is not finite: an infection never ends, or new infections are not proportional "
