@@ -118,7 +118,8 @@ class Integrator:
 def _checked(name: str, array: Floats | None, shape: tuple[int, ...]) -> Floats:
     """The kernel checks no bounds, so every shape is checked here."""
     if array is None or array.shape != shape:
-        raise ValueError(f"{name} must have the shape {shape}, and has {np.shape(array)}")
+        found = None if array is None else array.shape
+        raise ValueError(f"{name} must have the shape {shape}, and has {found}")
     return np.ascontiguousarray(array, dtype=np.float64)
 
 
