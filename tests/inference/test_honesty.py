@@ -97,7 +97,7 @@ def test_failed_refits_are_left_out_and_counted_and_disagreement_is_named(wave):
             )
         )
 
-    strays = np.concatenate([sound.refits.x, sound.refits.x[:20] + [0.5, 0, 0]])
+    strays = np.concatenate([sound.refits.x, sound.refits.x[:20] + np.array([0.5, 0, 0])])
     dropped, kept = (
         Evidence(sound.quantities, sound.fisher, refits=Refits(strays, np.arange(120) < converged))
         for converged in (100, 120)
@@ -129,7 +129,7 @@ def test_impossible_settings_name_their_cure(wave, options, message):
 
 
 def test_series_that_do_not_suit_the_model_are_refused(wave):
-    with pytest.raises(EpilagError, match="no observable 'death'.*deaths"):
+    with pytest.raises(EpilagError, match=r"no observable 'death'.*deaths"):
         fit_counts({"cases": daily(wave), "death": daily(wave)}, **CONSTANT)
     with pytest.raises(EpilagError, match="stock: true"):
         fit_counts({"cases": daily(wave), "quarantined": daily(wave)}, **CONSTANT)

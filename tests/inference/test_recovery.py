@@ -87,13 +87,13 @@ def test_further_series_recover_what_cases_cannot():
         for seed, (name, mean, size) in enumerate(zip(names, expected, sizes, strict=True))
     }
     freed = dict.fromkeys(("delta", "alpha2"), ParameterChoice(free=True))
-    options = dict(
-        population=1e6,
-        transmission="constant",
-        level=LEVEL,
-        methods=("fisher",),
-        parameters=assumptions_held(model, truth) | freed,
-    )
+    options = {
+        "population": 1e6,
+        "transmission": "constant",
+        "level": LEVEL,
+        "methods": ("fisher",),
+        "parameters": assumptions_held(model, truth) | freed,
+    }
     alone = evidence_for(fit_counts({"cases": series["cases"]}, **options))
     together = evidence_for(fit_counts(series, **options))
     for name in freed:
