@@ -35,7 +35,8 @@ def of_the_fit(fit: Fit) -> Iterator[str]:
     if fit.solver_error > SOLVER_TOLERANCE:
         yield (
             f"The solver's error is about {fit.solver_error:.1g} of the peak, over its bound of "
-            f"{SOLVER_TOLERANCE:g}: the fitted rates are too fast. Give them bounds."
+            f"{SOLVER_TOLERANCE:g}, and shorter steps did not bring it within. If a fitted rate is "
+            "implausibly fast, give it bounds."
         )
     cure = "" if epidemic.spline else " Use varying transmission, or fit one wave."
     for index, (name, noise) in enumerate(zip(problem.observations.names, fit.noise, strict=True)):

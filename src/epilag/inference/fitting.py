@@ -23,10 +23,15 @@ FAINT_PULL = 0.05
 
 def fit_problem(problem: Problem) -> Fit:
     """Fit, halving the solver's step until its error at the estimate is within the tolerance."""
+    errors = [np.inf, np.inf]
     while True:
         fit, substeps = _fit(problem), problem.epidemic.substeps
-        if fit and (fit.solver_error <= SOLVER_TOLERANCE or substeps >= MAX_SUBSTEPS):
+        error = fit.solver_error if fit else np.inf
+        # A small error that two halvings have not even halved does not come from the step.
+        has_stalled = errors[-2] / 2 < error < 100 * SOLVER_TOLERANCE
+        if fit and (error <= SOLVER_TOLERANCE or has_stalled or substeps >= MAX_SUBSTEPS):
             return fit
+        errors.append(error)
         if substeps >= MAX_SUBSTEPS:
             raise EpilagError(
                 f"the model {problem.epidemic.model.name} has no usable solution at any starting "
