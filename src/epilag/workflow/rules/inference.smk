@@ -35,7 +35,7 @@ rule fit:
     priority: 3
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     shell:
         "{JOB} {log:q} stages:fit_job results/{wildcards.analysis:q}"
@@ -50,7 +50,7 @@ rule profile:
         "logs/{analysis}/profile.log",
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=60,
     shell:
         "{JOB} {log:q} estimation:profile_stage results/{wildcards.analysis:q}"
@@ -68,7 +68,7 @@ rule bootstrap:
     priority: 1
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=120,
     shell:
         "{JOB} {log:q} estimation:bootstrap_stage results/{wildcards.analysis:q}"
@@ -87,7 +87,7 @@ rule ensemble:
     priority: 2
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=120,
     shell:
         "{JOB} {log:q} estimation:ensemble_stage results/{wildcards.analysis:q}"
@@ -108,7 +108,7 @@ rule mcmc:
     priority: 2
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=240,
     shell:
         "{JOB} {log:q} stages:mcmc_job results/{wildcards.analysis:q}"
@@ -134,7 +134,7 @@ rule estimates:
     priority: 2
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     shell:
         "{JOB} {log:q} stages:estimates_job results/{wildcards.analysis:q}"

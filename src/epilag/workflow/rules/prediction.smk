@@ -17,7 +17,7 @@ rule forecast:
         days=setting("forecast"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     shell:
         "{JOB} {log:q} prediction:forecast_stage results/{wildcards.analysis:q}"
@@ -36,7 +36,7 @@ rule scenarios:
         scenarios=setting("scenarios"),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     shell:
         "{JOB} {log:q} prediction:scenario_stage results/{wildcards.analysis:q}"
@@ -54,7 +54,7 @@ rule backtest:
     priority: 1
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=120,
     shell:
         "{JOB} {log:q} prediction:backtest_stage results/{wildcards.analysis:q}"
@@ -73,7 +73,7 @@ rule comparison:
     priority: 1
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=240,
     shell:
         "{JOB} {log:q} prediction:comparison_stage results/{wildcards.analysis:q}"

@@ -53,7 +53,7 @@ rule report:
         extras=lambda wildcards: as_json(ANALYSES[wildcards.analysis].extras),
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     shell:
         "{JOB} {log:q} stages:report_job results/{wildcards.analysis:q} {params.extras:q}"
