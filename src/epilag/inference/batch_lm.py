@@ -76,4 +76,4 @@ def _damped_step(
     diagonal = np.arange(x.shape[1])
     damped = hessian.copy()
     damped[:, diagonal, diagonal] = hessian[:, diagonal, diagonal] * (1 + 1e-12) + damping[:, None]
-    return np.linalg.solve(damped, -(gradient * free)[:, :, None])[:, :, 0]
+    return np.asarray(np.linalg.solve(damped, -(gradient * free)[:, :, None])[:, :, 0], float)

@@ -49,7 +49,7 @@ def assess(quantities: Quantities) -> Identifiability:
     effects, spline = design[:, :unknowns] / np.maximum(relative, 1e-12), design[:, unknowns:]
     follows: Floats = np.zeros((spline.shape[1], unknowns))
     if spline.size and unknowns:
-        follows = np.linalg.lstsq(spline, effects, rcond=1e-9)[0]
+        follows[:] = np.linalg.lstsq(spline, effects, rcond=1e-9)[0]
     effects = effects - spline @ follows
     _, singular, axes = np.linalg.svd(np.linalg.qr(effects, mode="r"))
     eigenvalues = np.pad(np.square(singular), (0, unknowns - len(singular)))
