@@ -1,6 +1,7 @@
 """The table of estimates, rounded and annotated, for every format to lay out."""
 
 import re
+import math
 import string
 from dataclasses import dataclass
 from typing import Any
@@ -139,7 +140,8 @@ def _cell(results: Results, row: dict[Any, Any]) -> Cell:
     shown = rounded_row(row)
     if row["method"] == "mcmc" and results.is_mcmc_unconverged:
         return Cell(shown.estimate, shown.interval, NOT_CONVERGED)
-    return Cell(shown.estimate, shown.interval, "open" * ("∞" in shown.interval))
+    is_open = math.isinf(row["lower"]) or math.isinf(row["upper"])
+    return Cell(shown.estimate, shown.interval, "open" * is_open)
 
 
 def _is_of_one_method(note: str) -> bool:

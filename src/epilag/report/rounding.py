@@ -72,6 +72,9 @@ def rounded(estimate: float | None, lower: float | None, upper: float | None) ->
         place = max(_magnitude(half_width) - 1, _magnitude(number) - MOST_DIGITS + 1)
         return at_place(number, place if low < 0 < high else min(place, _magnitude(number) - 1))
 
+    # An open lower end is put in words, since "−∞" would suggest that a rate can be negative.
+    if low == -math.inf:
+        return Rounded(show(value), "no limits" if high == math.inf else f"up to {show(high)}")
     return Rounded(show(value), f"{show(low)} to {show(high)}")
 
 
