@@ -35,6 +35,16 @@ def test_fit_takes_a_dataframe_and_cleans_up_after_itself():
     assert not folder.exists()
 
 
+def test_weeks_of_zeros_before_the_first_case_reach_the_report():
+    counts = [0] * 40 + list(SARS.cases)
+    frame = pd.DataFrame({"day": range(1, len(counts) + 1), "cases": counts})
+    result = epilag.fit(frame, population=6.73e6, methods=["fisher"], forecast=14)
+    first = result.fit.start.iloc[0]
+    assert 1 < first <= 41 and result.fit.observed.sum() == 1467
+    page = (result.folder / "report.html").read_text(encoding="utf-8")
+    assert f"{len(result.fit)} reports of cases (days {first} to 147)" in page
+
+
 @pytest.mark.parametrize(
     ("data", "settings", "error", "message"),
     [

@@ -146,7 +146,12 @@ class Results:
 
     @cached_property
     def series(self) -> dict[str, Series]:
-        return {name: Series.from_json(text) for name, text in self._prepared["series"].items()}
+        """The reports that were fitted, which may begin later than the data."""
+        fitted = {}
+        for name, text in self._prepared["series"].items():
+            series, rows = Series.from_json(text), self.fit[self.fit["series"] == name]
+            fitted[name] = series.select(series.start >= series.day(rows["start"].iloc[0]))
+        return fitted
 
     @property
     def main(self) -> Series:
