@@ -1,11 +1,14 @@
 """Rt under varying transmission, against outbreaks from another solver."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from epilag.data.options import ReadOptions
 from epilag.data.reading import read_series
 from epilag.errors import EpilagError
+from epilag.inference.cautions import of_the_susceptibles
 from epilag.inference.goodness import goodness
 from epilag.inference.options import METHODS, ParameterChoice
 from epilag.inference.quantities import Quantities
@@ -84,6 +87,34 @@ def test_the_default_reporting_asks_for_no_more_infections_than_people(outbreak)
     assert np.isfinite(evidence.fisher.upper).all()
     with pytest.raises(EpilagError, match="more infections than there are susceptible people"):
         fit_counts(counts, population=population, parameters=fixed(reporting=0.25))
+
+
+def test_a_series_that_opens_in_decline_keeps_its_susceptibles_and_its_rt():
+    """Carried back six weeks, these counts would be several times the population."""
+    decline, days = 0.05, np.arange(120)
+    counts = np.round(3000 * np.exp(-decline * days))
+    fit = fit_counts(counts, population=6e5, parameters=KNOWN)
+    epidemic, quantities = fit.problem.epidemic, Quantities(fit)
+    assert epidemic.susceptible_share(fit.x[None], epidemic.solve(fit.x[None])).min() > 0.05
+    assert "no longer susceptible on its first day" in " ".join(of_the_susceptibles(fit))
+    rt = quantities.evaluate(fit.x[None], np.array([90]))[0, -1]
+    removal = GAMMA + OTHER_REMOVAL + MU
+    assert rt == pytest.approx((1 - decline / removal) * np.exp(-decline * TAU), rel=0.02)
+
+
+def test_an_outbreak_that_reaches_most_of_a_school_has_positive_limits():
+    counts = [1, 3, 6, 25, 73, 120, 110, 80, 45, 25, 12, 6, 4, 2]
+    fit = fit_counts(counts, population=700, parameters=fixed(tau=1, gamma=0.45))
+    evidence = evidence_for(fit)
+    for method in METHODS:
+        lower, upper = limits(evidence, method, "R0")
+        assert 1 < lower < upper
+
+
+def test_a_curve_that_overdraws_the_susceptibles_is_flagged(outbreak):
+    fit = fit_counts(np.round(outbreak[0]), population=POPULATION, parameters=KNOWN)
+    assert not list(of_the_susceptibles(fit))
+    assert "more infections" in next(of_the_susceptibles(replace(fit, x=fit.x + 8)))
 
 
 def test_vaccination_from_a_day_thins_the_susceptibles_from_that_day(outbreak):

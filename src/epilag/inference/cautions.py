@@ -19,6 +19,7 @@ POOR_R2, POOR_WAPE = 0.8, 20.0
 WIDTH_RATIO = 2.0
 EXTREME_P = 0.005
 PLAUSIBLE_R0 = 1.0, 8.0
+NOTABLE_PAST = 0.05
 
 
 def fits_poorly(fit: Fit, series: int = 0) -> bool:
@@ -94,6 +95,24 @@ def of_the_opening(quantities: Quantities) -> Iterator[str]:
                 "testing and imports more than transmission. Check the window and the generation "
                 "time, and see Rt."
             )
+
+
+def of_the_susceptibles(fit: Fit) -> Iterator[str]:
+    epidemic, x = fit.problem.epidemic, fit.x[None]
+    if epidemic.spline is None:
+        return
+    left = epidemic.susceptible_share(x, epidemic.solve(x))[:, 0]
+    if left.min() < 0:
+        yield (
+            "The fitted curve needs more infections than there are susceptible people, so R0 and "
+            "the transmission rate do not hold. Check the population, or set a higher `reporting`."
+        )
+    elif left[0] < 1 - NOTABLE_PAST:
+        yield (
+            f"The fit has {1 - left[0]:.0%} of the people no longer susceptible on its first day, "
+            "which no report shows. R0 and the transmission rate rest on that guess; Rt hardly "
+            "does. For R0, use data from the start of the outbreak."
+        )
 
 
 def of_identifiability(assessed: Identifiability) -> Iterator[str]:

@@ -19,6 +19,10 @@ from epilag.solver.integrator import Drive, Grid, Integrator
 # With varying transmission the model starts this long before the data, so that it meets them with
 # the infectious people that the opening growth rate implies.
 LEAD_IN_DAYS = 42
+# The share of the susceptibles that a fit must leave. With none, transmission would be infinite.
+SPARED = 0.05
+# The lead-in may infect this share of those whom the reports leave over, or this share of all.
+PAST_SHARE, LEAST_PAST_SHARE = 0.5, 0.01
 MULTIPLIER = "transmission:multiplier"
 
 
@@ -46,6 +50,7 @@ class FlowScale:
     observable: str
     # Reports for each infection and reported share, where the model file does not spell it out.
     reports_per_infection: float = 1.0
+    total_reports: float = np.inf
 
     @cached_property
     def direct_form(self) -> tuple[sympy.Expr, sympy.Expr] | None:
@@ -149,7 +154,30 @@ class Epidemic:
         factor, lag = self.scale.factor_and_lag_days(values)
         log_flow = self.spline.evaluate(x[:, len(self.space) :], times, lag)
         log_flow += np.log(self.model.days_per_unit / factor)
-        return np.exp(np.clip(log_flow, -200, 200, out=log_flow), out=log_flow)
+        flow = np.exp(np.clip(log_flow, -200, 200, out=log_flow), out=log_flow)
+        past = slice(half_steps * self.lead_in + 1)
+        unseen = np.clip(0.5 - half_steps * (times[past, None] + lag), 0, 1)
+        infected = flow[past] * unseen / (half_steps * self.model.days_per_unit)
+        since = np.cumsum(infected[::-1], axis=0)[::-1] - infected / 2
+        # Summed backwards, the unseen infections level off as a tanh at what there is room for.
+        flow[past] *= 1 - np.tanh(since / self._room_in_the_past(values, factor)) ** 2
+        return flow
+
+    @cached_property
+    def _naive_susceptibles(self) -> Callable[[Floats], Floats]:
+        """From parameter values, as one row."""
+        total = sum(self.model.compartments[name].naive for name in self.susceptible)
+        return vectorize(list(self.model.parameters), [sympy.sympify(total)])
+
+    def susceptible_share(self, x: Floats, solved: Mapping[str, Floats]) -> Floats:
+        susceptible = np.sum([solved[name] for name in self.susceptible], axis=0)
+        return susceptible / self._naive_susceptibles(self.values(x))
+
+    def _room_in_the_past(self, values: Floats, factor: Floats) -> Floats:
+        assert self.scale
+        (everyone,) = self._naive_susceptibles(values)
+        left_over = (1 - SPARED) * everyone - self.scale.total_reports / factor
+        return np.maximum(PAST_SHARE * left_over, LEAST_PAST_SHARE * everyone)
 
     def schedule(self, values: Floats, names: Sequence[str], days: int) -> Floats:
         """The value of each named parameter on each day of `grid(days)`."""

@@ -6,16 +6,21 @@ import numpy as np
 
 from epilag.arrays import Floats
 from epilag.errors import EpilagError
-from epilag.inference.epidemic import Epidemic
+from epilag.inference.epidemic import SPARED, Epidemic
 from epilag.inference.observations import Observations
 from epilag.inference.space import ParameterSpace
 from epilag.inference.starts import spline_start
 
-# The share of the susceptibles that a fit must leave. With none, transmission would be infinite.
-SPARED = 0.05
-
 
 def feasible_epidemic(epidemic: Epidemic, observations: Observations) -> Epidemic:
+    """The reports have first claim on the susceptibles; the lead-in gets part of the rest."""
+    epidemic = _with_least_reporting(epidemic, observations)
+    assert epidemic.scale
+    total = float(observations.main.count.sum())
+    return replace(epidemic, scale=replace(epidemic.scale, total_reports=total))
+
+
+def _with_least_reporting(epidemic: Epidemic, observations: Observations) -> Epidemic:
     """Raise the lower bound of the reported share until the infections fit into the population."""
     assert epidemic.scale
     x = spline_start(epidemic, observations)[None]

@@ -18,6 +18,8 @@ from epilag.models.values import vectorize
 # The first cases are mostly imports and the start of testing, so R0 waits for this many, or for
 # this share of a small outbreak.
 OPENING_CASES, OPENING_SHARE = 100, 0.05
+# Where a draw runs out of susceptibles, its transmission is reckoned as if this share were left.
+SCARCE = 0.01
 NO_DAYS: Ints = np.zeros(0, dtype=np.int64)
 
 
@@ -106,9 +108,15 @@ class Quantities:
             return np.repeat(base[:, None], len(self.rt_days), axis=1)
 
         def multiplier(points: Floats) -> Floats:
-            return _midday(self.epidemic.solve(points)[MULTIPLIER], self.rt_days).T
+            return self._multiplier(points, self.epidemic.solve(points), self.rt_days).T
 
         return base[:, None] * in_batches(multiplier, x)
+
+    def _multiplier(self, x: Floats, solved: dict[str, Floats], days: Ints) -> Floats:
+        """A draw that overdraws the susceptibles belongs in the upper tail, and not below zero."""
+        left = self.epidemic.susceptible_share(x, solved)
+        is_scarce = (left.min(axis=0) < 0) & (left < SCARCE)
+        return _midday(solved[MULTIPLIER] * np.where(is_scarce, left / SCARCE, 1), days)
 
     def _evaluate(self, x: Floats, days: Ints) -> Floats:
         values, varying = self.space.values(x), self.epidemic.spline is not None
@@ -117,7 +125,7 @@ class Quantities:
         rows = []
         opening, scaled = 1.0, values
         if varying:
-            opening = _midday(solved[MULTIPLIER], self.opening_window).mean(0)
+            opening = self._multiplier(x, solved, self.opening_window).mean(0)
             scaled = values.copy()
             scaled[list(map(self.space.row, self._varying_rates))] *= opening
         if self.has_reproduction:

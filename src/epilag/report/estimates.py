@@ -1,7 +1,7 @@
 """The table of estimates, rounded and annotated, for every format to lay out."""
 
-import re
 import math
+import re
 import string
 from dataclasses import dataclass
 from typing import Any

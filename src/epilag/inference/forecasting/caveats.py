@@ -35,7 +35,7 @@ def of_lost_draws(what: str, usable: int, count: int) -> Iterator[str]:
     if usable < (1 - LOST_SHARE) * count:
         yield (
             f"The model had no usable solution for {count - usable} of the {count} draws of the "
-            f"{what}, which were left out."
+            f"{what}, which were left out. That happens where few susceptibles remain."
         )
 
 
