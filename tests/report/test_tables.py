@@ -68,6 +68,10 @@ def test_latex_compiles_within_the_margins_and_keeps_the_names(full, altered, tm
     )
     query = "parameter == 'tau' and method == 'profile'"
     altered.change_rows("parameters.csv", query, upper=math.inf)
+    altered.change_rows("parameters.csv", query.replace("tau", "gamma"), lower=-math.inf)
+    altered.change_rows(
+        "parameters.csv", query.replace("tau", "k1"), lower=-math.inf, upper=math.inf
+    )
     table = as_latex(estimate_table(altered.results))
     long = {"estimate": 0.0000512, "lower": 0.0000501, "upper": 0.0000523}
     altered.change_rows("parameters.csv", "parameter == 'beta'", **long)
@@ -83,6 +87,7 @@ def test_latex_compiles_within_the_margins_and_keeps_the_names(full, altered, tm
     # The default font draws an underscore as a rule, which is no text.
     assert "for =a b <b>50% & $x" in " ".join(text.split())
     assert "∞" in text
+    assert text.count("(no limits)") == text.count("(up to ") == 2
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-MISSING = "–"
+MISSING, UP_TO = "–", "up to"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Between these, numbers are written out in full.
 SMALLEST, LARGEST = 1e-6, 1e10
@@ -74,7 +74,7 @@ def rounded(estimate: float | None, lower: float | None, upper: float | None) ->
 
     # An open lower end is put in words, since "−∞" would suggest that a rate can be negative.
     if low == -math.inf:
-        return Rounded(show(value), "no limits" if high == math.inf else f"up to {show(high)}")
+        return Rounded(show(value), "no limits" if high == math.inf else f"{UP_TO} {show(high)}")
     return Rounded(show(value), f"{show(low)} to {show(high)}")
 
 
