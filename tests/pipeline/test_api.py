@@ -45,6 +45,14 @@ def test_weeks_of_zeros_before_the_first_case_reach_the_report():
     assert f"{len(result.fit)} reports of cases (days {first} to 147)" in page
 
 
+def test_months_of_zeros_keep_the_bands_of_fisher_alone_small():
+    counts = list(20 * SARS.cases) + [0] * 250
+    frame = pd.DataFrame({"day": range(len(counts)), "cases": counts})
+    result = epilag.fit(frame, population=6.73e6, methods=["fisher"], forecast=7, zeros="real")
+    assert result.fit.upper.iloc[-200:].max() < 5
+    assert result.forecast.upper.max() < 20
+
+
 @pytest.mark.parametrize(
     ("data", "settings", "error", "message"),
     [

@@ -13,6 +13,8 @@ from epilag.inference.intervals import Intervals
 from epilag.inference.prediction import differences
 from epilag.inference.quantities import Quantities
 
+CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 256, 0.025, 8
+
 
 def covariance(fit: Fit, level: float) -> Floats:
     """Of the estimate's coordinates, from the noise, the priors and the bias of smoothness."""
@@ -77,3 +79,15 @@ def normal_draws(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
     variances, axes = np.linalg.eigh(covariance(fit, fit.problem.options.level))
     spread = axes * np.sqrt(np.maximum(variances, 0))
     return np.clip(fit.x + rng.standard_normal((count, len(fit.x))) @ spread.T, *fit.problem.box)
+
+
+def plausible_draws(fit: Fit, count: int, rng: np.random.Generator) -> Floats | None:
+    """Normal draws, or None if they stray from the data.
+
+    They do so on a curved ridge, and over long runs of zeros, which bound a spline from above only.
+    """
+    points = normal_draws(fit, count, rng)
+    # Where the normal approximation holds, the cost that a draw adds is about chi-square.
+    added, freedom = fit.raw.cost(points[:CHECKED_DRAWS]) - fit.raw.cost(fit.x[None]), len(fit.x)
+    is_close = added < freedom + STRAY_SDS * np.sqrt(2 * freedom)
+    return points if is_close.mean() >= 1 - STRAY_SHARE else None

@@ -29,9 +29,8 @@ def estimates_stage(folder: Path, chunks: int) -> None:
     evidence = _gather(folder, chunks)
     fit, draws = evidence.fit, evidence.draws()
     rng = random_stream(fit.problem.options.seed, "band")
-    # Normal draws leave a curved ridge, so the band then has the noise about the estimate alone.
-    on_ridge = draws.method != "fisher" or fit.problem.epidemic.is_direct
-    points = draws.points if on_ridge else np.broadcast_to(fit.x, draws.points.shape)
+    # Without usable draws, the band has the noise about the estimate alone.
+    points = draws.points if draws.follow_the_data else np.broadcast_to(fit.x, draws.points.shape)
     mean, simulated, overdispersion = predicted_counts(fit, points, draws.overdispersion, rng)
     checks = (
         predictive_checks(fit, mean, simulated, overdispersion) if draws.method == "mcmc" else []

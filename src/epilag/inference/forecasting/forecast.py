@@ -8,7 +8,7 @@ from epilag.arrays import Floats
 from epilag.errors import EpilagError
 from epilag.inference.bootstrap import bootstrap
 from epilag.inference.evidence import Draws
-from epilag.inference.fisher import normal_draws
+from epilag.inference.fisher import plausible_draws
 from epilag.inference.fit import Fit, random_stream
 from epilag.inference.forecasting.course import continued
 from epilag.inference.forecasting.reporting import WEEK, Reporting
@@ -16,19 +16,15 @@ from epilag.inference.prediction import BATCH
 from epilag.inference.replicas import plausible_overdispersion
 
 SMALL_BOOTSTRAP = 100
-CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 256, 0.025, 8
 
 
 def quick_draws(fit: Fit, count: int) -> Draws:
     """Draws for a fit that has neither a posterior sample nor a full bootstrap."""
     rng = random_stream(fit.problem.options.seed, "quick draws")
     overdispersion = plausible_overdispersion(fit, count, rng)
-    epidemic = fit.problem.epidemic
-    if epidemic.spline:
-        points = normal_draws(fit, count, rng)
-        if epidemic.is_direct or _keep_to_the_data(fit, points[:CHECKED_DRAWS]):
-            return Draws("fisher", points, overdispersion)
-    # The parameters lie on a curved ridge, which normal draws leave.
+    if fit.problem.epidemic.spline and (points := plausible_draws(fit, count, rng)) is not None:
+        return Draws("fisher", points, overdispersion)
+    # Normal draws will not do; under constant transmission they leave a curved ridge.
     refits = bootstrap(fit, SMALL_BOOTSTRAP)
     if refits.converged.mean() < 0.5:
         raise EpilagError(
@@ -37,12 +33,6 @@ def quick_draws(fit: Fit, count: int) -> Draws:
         )
     points = np.resize(refits.x[refits.converged], (count, len(fit.x)))
     return Draws("bootstrap", points, overdispersion)
-
-
-def _keep_to_the_data(fit: Fit, points: Floats) -> bool:
-    """Where the normal approximation holds, the cost that a draw adds is about chi-square."""
-    added, freedom = fit.raw.cost(points) - fit.raw.cost(fit.x[None]), len(fit.x)
-    return bool(np.mean(added < freedom + STRAY_SDS * np.sqrt(2 * freedom)) >= 1 - STRAY_SHARE)
 
 
 def batches(count: int) -> Iterator[slice]:
