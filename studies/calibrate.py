@@ -144,7 +144,7 @@ def markdown(summary: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--outbreaks", type=int, default=400, help="for each scenario")
+    parser.add_argument("--outbreaks", type=int, default=200, help="for each scenario")
     parser.add_argument("--first", type=int, default=0, help="the number of the first outbreak")
     parser.add_argument("--scenario", action="append", choices=SCENARIOS)
     parser.add_argument("--methods", default=",".join(METHODS))
