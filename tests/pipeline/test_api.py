@@ -51,6 +51,7 @@ def test_months_of_zeros_keep_the_bands_of_fisher_alone_small():
     result = epilag.fit(frame, population=6.73e6, methods=["fisher"], forecast=7, zeros="real")
     assert result.fit.upper.iloc[-200:].max() < 5
     assert result.forecast.upper.max() < 20
+    assert "do not determine Rt" in " ".join(result.summary["warnings"])
 
 
 @pytest.mark.parametrize(

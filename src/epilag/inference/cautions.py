@@ -20,6 +20,7 @@ WIDTH_RATIO = 2.0
 EXTREME_P = 0.005
 PLAUSIBLE_R0 = 1.0, 8.0
 NOTABLE_PAST = 0.05
+SILENT_DAYS = 28
 
 
 def fits_poorly(fit: Fit, series: int = 0) -> bool:
@@ -95,6 +96,16 @@ def of_the_opening(quantities: Quantities) -> Iterator[str]:
                 "testing and imports more than transmission. Check the window and the generation "
                 "time, and see Rt."
             )
+
+
+def of_the_ending(fit: Fit) -> Iterator[str]:
+    main = fit.problem.observations.main
+    last = main.end[main.count > 0][-1]
+    if fit.problem.epidemic.spline and main.end[-1] - last >= SILENT_DAYS:
+        yield (
+            f"Every report after {main.label(last)} is zero, so the data do not determine Rt from "
+            "then on: it only continues the curve. Do not quote the latest Rt."
+        )
 
 
 def of_the_susceptibles(fit: Fit) -> Iterator[str]:

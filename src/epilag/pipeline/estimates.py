@@ -98,6 +98,7 @@ def _summary(
         *cautions.of_the_fit(fit),
         *cautions.of_the_estimates(fit, evidence.identifiability),
         *cautions.of_the_opening(evidence.quantities),
+        *cautions.of_the_ending(evidence.fit),
         *cautions.of_the_susceptibles(evidence.fit),
         *cautions.of_identifiability(evidence.identifiability),
         *(cautions.of_the_bootstrap(refits) if refits else ()),

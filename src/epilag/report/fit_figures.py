@@ -13,6 +13,8 @@ from epilag.report.style import BLUE, GREY, INK, SKY, VERMILION
 
 # The band of Rt on the first days can be a hundredfold the rest, so it may leave the axis.
 RT_HEADROOM = 1.6
+# Around weeks without a case, Rt can take any value. The axis stops here.
+RT_CEILING = 120
 # Rt has a logarithmic axis if that must reach higher than this.
 RT_LOG_FROM = 8
 
@@ -73,7 +75,7 @@ def rt(results: Results) -> Sheet | None:
         entries[f"{results.level} interval ({method})"] = shaded
     entries["Rt = 1"] = axes.axhline(1, color=INK, linewidth=0.8, linestyle="--")
     highest = table[["estimate", "upper"]].replace(np.inf, np.nan).max(axis=1).to_numpy()
-    top = 1.06 * np.nanmax([*highest, 1.2])
+    top = min(1.06 * np.nanmax([*highest, 1.2]), RT_CEILING)
     if results.is_varying:
         first, last = results.days(results.summary["fit"]["opening_window"])
         needed = [*highest[days >= first], *table["estimate"].replace(np.inf, np.nan), 1.2]
@@ -84,7 +86,7 @@ def rt(results: Results) -> Sheet | None:
         axes.set_yscale("log")
         axes.minorticks_off()
         bottom = max(0.9 * np.nanmin([*table["lower"], *table["estimate"], 0.8]), 0.05)
-        ticks = [t for t in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000) if bottom <= t <= top]
+        ticks = [t for t in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100) if bottom <= t <= top]
         axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.set_ylim(bottom, top)
     else:
