@@ -50,6 +50,7 @@ class FlowScale:
     observable: str
     # Reports for each infection and reported share, where the model file does not spell it out.
     reports_per_infection: float = 1.0
+    # Infinite while the least reporting is sought, so that the lead-in has no say in it.
     total_reports: float = np.inf
 
     @cached_property
@@ -169,9 +170,11 @@ class Epidemic:
         total = sum(self.model.compartments[name].naive for name in self.susceptible)
         return vectorize(list(self.model.parameters), [sympy.sympify(total)])
 
+    def total_susceptible(self, solved: Mapping[str, Floats]) -> Floats:
+        return np.sum([solved[name] for name in self.susceptible], axis=0)
+
     def susceptible_share(self, x: Floats, solved: Mapping[str, Floats]) -> Floats:
-        susceptible = np.sum([solved[name] for name in self.susceptible], axis=0)
-        return susceptible / self._naive_susceptibles(self.values(x))
+        return self.total_susceptible(solved) / self._naive_susceptibles(self.values(x))
 
     def _room_in_the_past(self, values: Floats, factor: Floats) -> Floats:
         assert self.scale
@@ -207,6 +210,5 @@ class Epidemic:
         solved = self.solve(x)
         daily = np.concatenate([solved[f"observable:{name}"][1:] for name in self.observables])
         if self.spline:
-            susceptible = np.sum([solved[name] for name in self.susceptible], axis=0)
-            daily[:, susceptible.min(axis=0) < 0] = np.nan
+            daily[:, self.total_susceptible(solved).min(axis=0) < 0] = np.nan
         return daily

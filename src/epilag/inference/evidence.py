@@ -7,7 +7,7 @@ import numpy as np
 
 from epilag.arrays import Floats
 from epilag.inference.bootstrap import Refits, bootstrap_intervals
-from epilag.inference.fisher import normal_draws, plausible_draws
+from epilag.inference.fisher import normal_draws
 from epilag.inference.fit import Fit, random_stream
 from epilag.inference.identifiability import Identifiability, assess
 from epilag.inference.intervals import Intervals
@@ -26,8 +26,6 @@ class Draws:
     method: str
     points: Floats
     overdispersion: Floats
-    # False for normal draws whose curves miss the data.
-    follow_the_data: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +81,6 @@ class Evidence:
             return Draws(method, self.posterior.points(states), overdispersion)
         if method == "bootstrap" and self.refits:
             points = np.resize(self.refits.x[self.refits.converged], (DRAWS, len(fit.x)))
-        elif (plausible := plausible_draws(fit, DRAWS, rng)) is not None:
-            points = plausible
         else:
             points = normal_draws(fit, DRAWS, rng)
-            return Draws(method, points, plausible_overdispersion(fit, DRAWS, rng), False)
         return Draws(method, points, plausible_overdispersion(fit, DRAWS, rng))

@@ -55,7 +55,7 @@ def _scaled(epidemic: Epidemic, x: Floats, factors: Floats) -> Floats:
 def _largest_factor(epidemic: Epidemic, x: Floats, factors: Floats) -> float:
     """The last of the ascending factors on the flow that spares enough susceptibles."""
     solved = epidemic.solve(_scaled(epidemic, x, factors))
-    susceptible = np.sum([solved[name] for name in epidemic.susceptible], axis=0)
+    susceptible = epidemic.total_susceptible(solved)
     enough = (susceptible >= SPARED * susceptible[:, :1]).all(axis=0)
     return float(factors[max(np.cumprod(enough).sum() - 1, 0)])
 

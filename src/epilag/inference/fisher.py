@@ -81,13 +81,11 @@ def normal_draws(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
     return np.clip(fit.x + rng.standard_normal((count, len(fit.x))) @ spread.T, *fit.problem.box)
 
 
-def plausible_draws(fit: Fit, count: int, rng: np.random.Generator) -> Floats | None:
-    """Normal draws, or None if they stray from the data.
+def keep_to_the_data(fit: Fit, points: Floats) -> bool:
+    """Whether normal draws are sound.
 
-    They do so on a curved ridge, and over long runs of zeros, which bound a spline from above only.
+    They stray on a curved ridge, and over long runs of zeros, which bound a spline from above only.
     """
-    points = normal_draws(fit, count, rng)
     # Where the normal approximation holds, the cost that a draw adds is about chi-square.
     added, freedom = fit.raw.cost(points[:CHECKED_DRAWS]) - fit.raw.cost(fit.x[None]), len(fit.x)
-    is_close = added < freedom + STRAY_SDS * np.sqrt(2 * freedom)
-    return points if is_close.mean() >= 1 - STRAY_SHARE else None
+    return bool(np.mean(added < freedom + STRAY_SDS * np.sqrt(2 * freedom)) >= 1 - STRAY_SHARE)

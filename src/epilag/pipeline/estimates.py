@@ -10,6 +10,7 @@ from epilag.files import write_text
 from epilag.inference import cautions
 from epilag.inference.bootstrap import Refits
 from epilag.inference.evidence import Draws, Evidence
+from epilag.inference.fisher import keep_to_the_data
 from epilag.inference.fit import random_stream
 from epilag.inference.goodness import goodness
 from epilag.inference.intervals import Intervals
@@ -30,7 +31,8 @@ def estimates_stage(folder: Path, chunks: int) -> None:
     fit, draws = evidence.fit, evidence.draws()
     rng = random_stream(fit.problem.options.seed, "band")
     # Without usable draws, the band has the noise about the estimate alone.
-    points = draws.points if draws.follow_the_data else np.broadcast_to(fit.x, draws.points.shape)
+    is_usable = draws.method != "fisher" or keep_to_the_data(fit, draws.points)
+    points = draws.points if is_usable else np.broadcast_to(fit.x, draws.points.shape)
     mean, simulated, overdispersion = predicted_counts(fit, points, draws.overdispersion, rng)
     checks = (
         predictive_checks(fit, mean, simulated, overdispersion) if draws.method == "mcmc" else []
@@ -98,8 +100,8 @@ def _summary(
         *cautions.of_the_fit(fit),
         *cautions.of_the_estimates(fit, evidence.identifiability),
         *cautions.of_the_opening(evidence.quantities),
-        *cautions.of_the_ending(evidence.fit),
-        *cautions.of_the_susceptibles(evidence.fit),
+        *cautions.of_the_ending(fit),
+        *cautions.of_the_susceptibles(fit),
         *cautions.of_identifiability(evidence.identifiability),
         *(cautions.of_the_bootstrap(refits) if refits else ()),
         *(cautions.of_the_sample(sample, checks) if sample else ()),

@@ -36,7 +36,6 @@ def report_page(results: Results) -> str:
         table=estimate_table(results),
         picture=partial(_picture, results),
         has_weekday_pattern=any(s["weekday_factors"] for s in results.summary["series"].values()),
-        is_smoothed=results.is_smoothed,
         has_long_reports=any(s.days.max() > 1 and not s.level for s in results.series.values()),
         forecast=grids.forecast(results),
         backtest=grids.backtest(results),

@@ -53,8 +53,7 @@ class Course:
         daily = np.maximum(solved[f"observable:{epidemic.observables[0]}"], 0)
         possible = np.isfinite(daily).all(axis=0)
         if self.drive:
-            susceptible = np.sum([solved[name] for name in epidemic.susceptible], axis=0)
-            possible &= susceptible.min(axis=0) >= 0
+            possible &= epidemic.total_susceptible(solved).min(axis=0) >= 0
         return np.where(possible, daily[epidemic.lead_in + 1 :], np.nan)
 
     def replayed(self) -> tuple["Course", Floats]:

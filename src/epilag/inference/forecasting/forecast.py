@@ -8,7 +8,7 @@ from epilag.arrays import Floats
 from epilag.errors import EpilagError
 from epilag.inference.bootstrap import bootstrap
 from epilag.inference.evidence import Draws
-from epilag.inference.fisher import plausible_draws
+from epilag.inference.fisher import keep_to_the_data, normal_draws
 from epilag.inference.fit import Fit, random_stream
 from epilag.inference.forecasting.course import continued
 from epilag.inference.forecasting.reporting import WEEK, Reporting
@@ -22,8 +22,10 @@ def quick_draws(fit: Fit, count: int) -> Draws:
     """Draws for a fit that has neither a posterior sample nor a full bootstrap."""
     rng = random_stream(fit.problem.options.seed, "quick draws")
     overdispersion = plausible_overdispersion(fit, count, rng)
-    if fit.problem.epidemic.spline and (points := plausible_draws(fit, count, rng)) is not None:
-        return Draws("fisher", points, overdispersion)
+    if fit.problem.epidemic.spline:
+        points = normal_draws(fit, count, rng)
+        if keep_to_the_data(fit, points):
+            return Draws("fisher", points, overdispersion)
     # Normal draws will not do; under constant transmission they leave a curved ridge.
     refits = bootstrap(fit, SMALL_BOOTSTRAP)
     if refits.converged.mean() < 0.5:
