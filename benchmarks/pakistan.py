@@ -5,9 +5,9 @@ from pathlib import Path
 from epilag.data.options import ReadOptions
 from epilag.data.reading.read import read_series
 from epilag.data.sources.download import locate
-from epilag.inference.fitting.problem import Problem, build_problem
-from epilag.inference.options import FitOptions
 from epilag.models.loading import load_model
+from epilag.statistical_model.options import FitOptions
+from epilag.statistical_model.problem import Problem, build_problem
 
 POPULATION = 220e6
 

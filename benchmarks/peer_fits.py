@@ -10,9 +10,9 @@ from scipy.optimize import curve_fit
 
 from epilag.arrays import Floats
 from epilag.inference.fitting.batch_least_squares import TOLERANCE
-from epilag.inference.fitting.expected import FLOOR, Prediction
 from epilag.inference.fitting.least_squares import WALL
 from epilag.inference.fitting.objective import Objective
+from epilag.statistical_model.expected import FLOOR, Prediction
 from tests.peers import Equations
 
 # From a value for each parameter, and the times, to the cases up to each time from the one before.

@@ -13,7 +13,6 @@ from benchmarks.machine import timed
 from benchmarks.pakistan import POPULATION, five_waves
 from benchmarks.rows import Row, against_peer, rounded
 from epilag.arrays import Floats
-from epilag.inference.fitting.expected import FLOOR
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.intervals.mcmc.convergence import as_chains, import_arviz, sample_posterior
@@ -21,6 +20,7 @@ from epilag.inference.observation.noise import deviance, log_kernel
 from epilag.inference.quantities.reported import Quantities
 from epilag.models.values import parameter_values
 from epilag.solver.integrator import Grid, Integrator
+from epilag.statistical_model.expected import FLOOR
 
 KNOT_DAYS = 14
 # The prior sd of the change in log beta from one knot to the next.

@@ -9,11 +9,11 @@ from benchmarks.commands import ROOT
 from benchmarks.machine import fastest, timed
 from benchmarks.rows import Row, duration, verdict
 from epilag.inference.fitting.objective import build_objective
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.starting_points import typical_point
 from epilag.inference.observation.noise import Noise
 from epilag.pipeline.stages.prepare import prepare
 from epilag.settings.analysis import describe
+from epilag.statistical_model.problem import build_problem
 
 DAYS, GROUPS = 120, (2, 4, 8, 16)
 WAVE = np.round(300 * np.exp(2 * np.sin(np.arange(DAYS) / 25)))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from epilag.inference.fitting.fit import random_stream
-from epilag.inference.options import METHODS
+from epilag.statistical_model.options import METHODS
 from studies.parallel import run_all
 from studies.scenarios import SCENARIOS
 from studies.trials import score

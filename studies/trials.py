@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.intervals.bootstrap import bootstrap, bootstrap_intervals
 from epilag.inference.intervals.fisher import fisher_intervals
@@ -17,6 +16,7 @@ from epilag.inference.intervals.profile import profile_intervals
 from epilag.inference.quantities.reported import NO_DAYS, Quantities
 from epilag.pipeline.stages.prepare import prepare
 from epilag.settings.analysis import describe
+from epilag.statistical_model.problem import build_problem
 from studies.textbook import textbook_intervals
 
 FIRST_DATE = "2021-01-04"

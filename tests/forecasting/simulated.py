@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.pipeline.run import estimates_job, fit_job
 from epilag.pipeline.stages.prepare import prepare, write_prepared
 from epilag.settings.analysis import describe
+from epilag.statistical_model.problem import build_problem
 from studies.outbreaks import solve
 
 POPULATION, FIRST_DATE = 1e6, pd.Timestamp("2021-01-04")

@@ -4,16 +4,16 @@ import numpy as np
 
 import epilag
 from epilag.data.series import Series
-from epilag.inference.evidence import Evidence
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
+from epilag.inference.interval_results import IntervalResults
 from epilag.inference.intervals.bootstrap import bootstrap
 from epilag.inference.intervals.fisher import fisher_intervals
 from epilag.inference.intervals.mcmc.convergence import sample_posterior
 from epilag.inference.intervals.profile import profile_intervals
-from epilag.inference.options import FitOptions, ParameterChoice
 from epilag.inference.quantities.reported import NO_DAYS, Quantities
 from epilag.models.loading import load_model
+from epilag.statistical_model.options import FitOptions, ParameterChoice
+from epilag.statistical_model.problem import build_problem
 
 
 def daily(counts, level=False):
@@ -39,7 +39,7 @@ def fit_counts(counts, model="seiqr", **options):
 def evidence_for(fit, profiled_days=NO_DAYS):
     quantities, options = Quantities(fit), fit.problem.options
     wanted = options.methods
-    return Evidence(
+    return IntervalResults(
         quantities,
         fisher_intervals(quantities, options.level, quantities.rt_days),
         profile_intervals(quantities, options.level, profiled_days)

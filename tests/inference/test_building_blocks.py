@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import interpolate, optimize, stats
 
-from epilag.inference.epidemic.spline import Spline
-from epilag.inference.epidemic.unknowns import Unknown
 from epilag.inference.fitting.batch_least_squares import minimize_batch
 from epilag.inference.intervals.limits import percentile_limits
 from epilag.inference.observation.autocorrelation import draw_scores, find_streaks
 from epilag.inference.observation.noise import Streaks, deviance, log_kernel, log_normalizer
 from epilag.models.priors import parse_prior
+from epilag.statistical_model.numerics.spline import Spline
+from epilag.statistical_model.parameters.unknowns import Unknown
 
 seeds = st.integers(0, 2**32 - 1)
 

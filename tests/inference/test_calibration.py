@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from scipy.stats import binom
 
-from epilag.inference.options import METHODS
+from epilag.statistical_model.options import METHODS
 from studies.calibrate import markdown, run_outbreak, summarize
 from studies.scenarios import SCENARIOS
 

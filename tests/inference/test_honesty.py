@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 import epilag
+from epilag.diagnostics import methods, point_fit
 from epilag.errors import EpilagError, InsufficientDataError
-from epilag.inference.concerns import of_the_fit, of_the_methods
-from epilag.inference.evidence import Evidence
+from epilag.inference.interval_results import IntervalResults
 from epilag.inference.intervals.bootstrap import Refits
-from epilag.inference.options import ParameterChoice
 from epilag.pipeline.stages.estimate_tables import parameter_table
+from epilag.statistical_model.options import ParameterChoice
 from studies.outbreaks import solve
 from tests.inference.fits import daily, evidence_for, fit_counts, fixed, limits, noisy
 
@@ -33,7 +33,7 @@ def test_the_papers_nine_parameters_are_not_identifiable_from_cases(wave):
     lost = table.set_index("parameter").loc[["gamma", "q", "gamma_q", "delta", "alpha1", "alpha2"]]
     assert (lost["status"] == "not-identifiable").all()
     assert lost[["lower", "upper"]].isna().all(axis=None)
-    (warning,) = of_the_fit.identifiability(evidence.identifiability)
+    (warning,) = point_fit.identifiability(evidence.identifiability)
     assert "cannot separate" in warning.text
 
 
@@ -68,10 +68,10 @@ def test_profiles_follow_a_flat_curved_ridge_to_its_end(wave):
 def test_constant_transmission_on_several_waves_warns_and_widens(wave):
     waves = noisy(300 * np.exp(1.5 * np.sin(np.arange(400) / 13)), size=50, seed=0)
     fit = fit_counts(waves, parameters=KNOWN, **CONSTANT)
-    said = " ".join(concern.text for concern in of_the_fit.misfit(fit))
+    said = " ".join(concern.text for concern in point_fit.misfit(fit))
     assert "does not fit" in said and "autocorrelated" in said
     assert fit.noise[0].streaks.inflation > 10
-    assert not list(of_the_fit.misfit(fit_counts(wave, parameters=KNOWN, **CONSTANT)))
+    assert not list(point_fit.misfit(fit_counts(wave, parameters=KNOWN, **CONSTANT)))
 
 
 def test_a_sampler_out_of_budget_says_that_it_did_not_converge(wave):
@@ -79,7 +79,7 @@ def test_a_sampler_out_of_budget_says_that_it_did_not_converge(wave):
         fit_counts(wave, free=NINE, methods=("mcmc",), max_steps=32, **CONSTANT)
     )
     assert not evidence.sample.converged and evidence.sample.steps == 32
-    assert "did not converge" in next(of_the_methods.sample(evidence, [])).text
+    assert "did not converge" in next(methods.sample(evidence, [])).text
     table = parameter_table(evidence, {})
     assert table.loc[table["status"] != "fixed", "note"].str.contains("not converged").all()
 
@@ -93,15 +93,17 @@ def test_failed_refits_are_left_out_and_counted_and_disagreement_is_named(wave):
     sound = evidence_for(fit_counts(wave, **options))
 
     def disagreements(evidence):
-        return [concern.text for concern in of_the_methods.agreement(evidence)]
+        return [concern.text for concern in methods.agreement(evidence)]
 
     strays = np.concatenate([sound.refits.x, sound.refits.x[:20] + np.array([0.5, 0, 0])])
     dropped, kept = (
-        Evidence(sound.quantities, sound.fisher, refits=Refits(strays, np.arange(120) < converged))
+        IntervalResults(
+            sound.quantities, sound.fisher, refits=Refits(strays, np.arange(120) < converged)
+        )
         for converged in (100, 120)
     )
     assert limits(dropped, "bootstrap", "beta") == limits(sound, "bootstrap", "beta")
-    assert next(of_the_methods.bootstrap(dropped.refits)).text.startswith("20 of 120")
+    assert next(methods.bootstrap(dropped.refits)).text.startswith("20 of 120")
     assert not disagreements(dropped)
     assert "disagree widely on R0, beta" in disagreements(kept)[0]
 

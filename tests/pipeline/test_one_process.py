@@ -4,9 +4,9 @@ from collections import Counter
 import pytest
 
 import epilag
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.identifiability.practical import assess
 from epilag.pipeline.stages import backtest
+from epilag.statistical_model.problem import build_problem
 from tests.conftest import ROOT
 
 SYNTHETIC = ROOT / "data" / "synthetic.csv"

@@ -13,10 +13,10 @@ from jsonschema import Draft202012Validator
 from epilag.data.options import CHOICES, INTERNAL, ReadOptions
 from epilag.data.sources.catalogue import SOURCES
 from epilag.errors import EpilagError
-from epilag.inference.options import FitOptions
 from epilag.settings.analysis import describe
 from epilag.settings.configuration import check_keys_differ, read_configuration
 from epilag.settings.schema import schema
+from epilag.statistical_model.options import FitOptions
 
 ROOT = Path(__file__).parents[2]
 PARTS = schema()["$defs"]

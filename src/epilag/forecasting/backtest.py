@@ -22,11 +22,11 @@ from epilag.forecasting.scoring import (
     weighted_interval_score,
 )
 from epilag.inference.fitting.fit import Fit, random_stream
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.fitting.trimmed import fit_without_suspect_days
-from epilag.inference.options import FitOptions
 from epilag.models.model import Model
+from epilag.statistical_model.options import FitOptions
+from epilag.statistical_model.problem import build_problem
 
 HORIZONS, HEADLINE_HORIZONS = 4, 2
 MAX_ORIGINS, DRAWS = 60, 768

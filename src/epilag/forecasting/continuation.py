@@ -11,13 +11,13 @@ from scipy.interpolate import CubicSpline
 
 from epilag.arrays import Floats
 from epilag.forecasting.future_growth import MOMENTUM, TREND_DAYS, growth_rates
-from epilag.inference.epidemic.course import Epidemic
-from epilag.inference.epidemic.solving import Solved, next_generation
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.observation.parts import Part
 from epilag.inference.quantities.curves import GROWTH_REACH
 from epilag.solver.integrator import Drive
 from epilag.solver.system import MULTIPLIER
+from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.numerics.solving import Solved, next_generation
+from epilag.statistical_model.observation.strata import Part
 
 # In logs. Neither limit binds within weeks; over years they keep the solver in its stable range.
 MAX_RISE, TRANSMISSION_RANGE = 20.0, (-8.0, 3.0)

@@ -9,12 +9,12 @@ from epilag.errors import EpilagError
 from epilag.forecasting.continuation import continued
 from epilag.forecasting.future_growth import level_factors
 from epilag.forecasting.future_reports import WEEK, Reporting
-from epilag.inference.evidence import Draws
-from epilag.inference.fitting.expected import BATCH
 from epilag.inference.fitting.fit import Fit, random_stream
+from epilag.inference.interval_results import Draws
 from epilag.inference.intervals.bootstrap import bootstrap
 from epilag.inference.intervals.fisher import keep_to_the_data, normal_draws
 from epilag.inference.intervals.simulated_counts import plausible_overdispersion
+from epilag.statistical_model.expected import BATCH
 
 SMALL_BOOTSTRAP = 100
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.epidemic.schedules.completeness import OWN_DAYS
-from epilag.inference.evidence import Draws
 from epilag.inference.fitting.fit import Fit, random_stream
+from epilag.inference.interval_results import Draws
+from epilag.statistical_model.schedules.completeness import OWN_DAYS
 
 
 def final_counts(fit: Fit, draws: Draws) -> tuple[Ints, Floats]:

@@ -11,11 +11,11 @@ from epilag.data.options import ReadOptions
 from epilag.data.reports import Reports
 from epilag.data.series import Series
 from epilag.files import write_text
-from epilag.inference.options import INPUT, FitOptions
 from epilag.models.loading import load_model, parse_model
 from epilag.models.model import Model
 from epilag.results.files import PREPARED
 from epilag.settings.choices import fit_options
+from epilag.statistical_model.options import INPUT, FitOptions
 
 # Settings that speak of one model's parameters.
 MODEL_KEYS = ("parameters", "free", "preset")

@@ -18,7 +18,6 @@ from typing import Any
 from epilag.data.sources.catalogue import RAW_FOLDER, source_files
 from epilag.errors import EpilagError
 from epilag.files import write_text
-from epilag.inference.options import FitOptions
 from epilag.pipeline import inputs, locks, outcomes, project_jobs, run
 from epilag.pipeline.job import request
 from epilag.pipeline.project_jobs import WRITER
@@ -27,6 +26,7 @@ from epilag.results.files import RECORDS, SUMMARY
 from epilag.results.manifest import PRIVATE
 from epilag.results.publish import Destination
 from epilag.settings.configuration import check_keys_differ, for_command_line, read_configuration
+from epilag.statistical_model.options import FitOptions
 
 RESULTS = Path("results")
 # In a staging folder, this file stands for its results having been published.

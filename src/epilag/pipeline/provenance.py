@@ -10,9 +10,9 @@ from typing import Any
 from epilag.data.sources.catalogue import RAW_FOLDER
 from epilag.data.sources.download import sha256
 from epilag.data.sources.origin import read_origin
-from epilag.inference.options import FitOptions
 from epilag.models.model import Model
 from epilag.settings.analysis import Analysis
+from epilag.statistical_model.options import FitOptions
 
 PACKAGES = ("epilag", "numpy", "scipy", "pandas", "numba", "sympy", "lmfit", "emcee", "arviz")
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from epilag.files import atomic_path
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.trimmed import fit_without_suspect_days
 from epilag.inference.observation.noise import Noise, Streaks
 from epilag.pipeline.prepared import load_prepared
+from epilag.statistical_model.problem import build_problem
 
 TUNED = "transmission."
 Record = TypeVar("Record")

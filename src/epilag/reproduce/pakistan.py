@@ -8,14 +8,14 @@ from epilag.data.options import ReadOptions
 from epilag.data.reading.read import read_series
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.fitting.goodness import goodness
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.identifiability.practical import assess
-from epilag.inference.options import FitOptions
 from epilag.inference.quantities.reported import Quantities
 from epilag.models.loading import load_model
 from epilag.report.figures.papers import Curve, Panel, draw
 from epilag.reproduce.table import NOT_RUN, Row, claim_row, number_row
+from epilag.statistical_model.options import FitOptions
+from epilag.statistical_model.problem import build_problem
 
 NINE = ("beta", "nu", "tau", "q", "gamma", "gamma_q", "delta", "alpha1", "alpha2")
 WHOLE, FIRST_WAVE = "2022-06-30", "2020-08-31"

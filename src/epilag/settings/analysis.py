@@ -10,7 +10,7 @@ from typing import Any
 from epilag.data.options import ReadOptions
 from epilag.data.sources.catalogue import RAW_FOLDER, SOURCES, RemoteFile, source_files
 from epilag.errors import EpilagError
-from epilag.inference.options import METHODS
+from epilag.statistical_model.options import METHODS
 
 DEFAULT_MODEL = "seiqr"
 # Keys that add results to a fit without changing it.

@@ -10,18 +10,18 @@ import numpy as np
 from epilag.data.reports import Reports
 from epilag.data.series import Series
 from epilag.errors import EpilagError
-from epilag.inference.epidemic.timing import (
-    MAX_DELAY_DAYS,
-    NO_DISEASE,
-    chooses_own_timing,
-    timing_of,
-)
-from epilag.inference.options import METHODS, FitOptions, ParameterChoice, Period, is_fitted
 from epilag.models.groups.contacts import Contacts
 from epilag.models.model import Model
 from epilag.models.priors import parse_prior
 from epilag.models.values import check_name, given_values
 from epilag.settings.analysis import blamed
+from epilag.statistical_model.options import METHODS, FitOptions, ParameterChoice, Period, is_fitted
+from epilag.statistical_model.parameters.timing import (
+    MAX_DELAY_DAYS,
+    NO_DISEASE,
+    chooses_own_timing,
+    timing_of,
+)
 
 COVID = "covid-19"
 

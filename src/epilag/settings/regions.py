@@ -14,8 +14,8 @@ from epilag.data.sources.catalogue import RAW_FOLDER
 from epilag.data.sources.download import download
 from epilag.data.sources.population import look_up_population
 from epilag.errors import EpilagError, InsufficientDataError
-from epilag.inference.fitting.sufficiency import check_sufficient
 from epilag.settings.analysis import Analysis, data_block
+from epilag.statistical_model.sufficiency import check_sufficient
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from urllib3.util import retry
 from epilag.data.sources import web
 from epilag.data.sources.catalogue import RAW_FOLDER, RemoteFile, source_files
 from epilag.data.sources.download import DownloadError, download
-from epilag.inference.options import FitOptions
 from epilag.models.loading import load_model
 from epilag.pipeline.provenance import provenance
 from epilag.settings.analysis import describe
+from epilag.statistical_model.options import FitOptions
 
 BODY = b"date,cases\n2020-03-01,4\n"
 LONG = BODY + b"".join(b"2020-04-%02d,%d\n" % (day, 37 * day) for day in range(1, 31))

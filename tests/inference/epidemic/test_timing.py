@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import gamma
 
 import epilag
-from epilag.inference.observation.delays import gamma_weights
 from epilag.inference.quantities.sensitivity import stretched
+from epilag.statistical_model.numerics.delays import gamma_weights
 from studies import renewal
 from studies.scenarios import DELAY, GENERATION, POPULATION, TIMED, date_of
 from tests.inference.fits import analysed, is_near, row

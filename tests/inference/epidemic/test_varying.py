@@ -7,11 +7,11 @@ import pytest
 
 from epilag.data.options import ReadOptions
 from epilag.data.reading.read import read_series
+from epilag.diagnostics.plausibility import susceptibles
 from epilag.errors import EpilagError
-from epilag.inference.concerns.of_the_epidemic import susceptibles
 from epilag.inference.fitting.goodness import goodness
-from epilag.inference.options import METHODS, ParameterChoice
 from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.options import METHODS, ParameterChoice
 from studies.outbreaks import MU, OTHER_REMOVAL, solve
 from tests.inference.fits import evidence_for, fit_counts, fixed, limits, noisy
 

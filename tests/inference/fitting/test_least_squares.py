@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from epilag.inference.concerns.of_the_fit import convergence
-from epilag.inference.options import ParameterChoice
+from epilag.diagnostics.point_fit import convergence
 from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.options import ParameterChoice
 from tests.inference.fits import fit_counts, noisy
 
 COUNTS = noisy(20 * np.exp(0.04 * np.arange(60)), size=30, seed=0)

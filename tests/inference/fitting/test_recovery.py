@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from epilag.inference.options import METHODS, ParameterChoice
 from epilag.inference.quantities.reported import Quantities
 from epilag.models.loading import load_model
 from epilag.models.values import parameter_values
+from epilag.statistical_model.options import METHODS, ParameterChoice
 from tests.inference.fits import daily, evidence_for, fit_counts, fixed, limits, noisy
 from tests.peers import solve_by_steps
 

@@ -6,13 +6,13 @@ from scipy.special import ndtr
 from scipy.stats import nbinom
 
 from epilag.data.series import Series
-from epilag.inference.fitting.convolved import ConvolvedPrediction
-from epilag.inference.fitting.expected import Prediction, differences
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.starting_points import typical_point
 from epilag.inference.observation.count_quantiles import counts_at
-from epilag.inference.options import FitOptions
 from epilag.models.loading import load_model
+from epilag.statistical_model.convolved import ConvolvedPrediction
+from epilag.statistical_model.expected import Prediction, differences
+from epilag.statistical_model.options import FitOptions
+from epilag.statistical_model.problem import build_problem
 
 
 def test_quantiles_are_those_of_scipy():

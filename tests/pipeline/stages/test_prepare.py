@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from epilag.errors import EpilagError
-from epilag.inference.options import ParameterChoice
 from epilag.models.loading import LIBRARY
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.stages.prepare import prepare_stage
 from epilag.settings.analysis import describe
+from epilag.statistical_model.options import ParameterChoice
 
 CASES = [20] * 29 + [-30] + [20] * 10
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from epilag.arrays import Floats
 from epilag.forecasting.scenarios.paired_runs import Scenario, paired_curves
-from epilag.inference.epidemic.unknowns import ParameterSpace
 from epilag.inference.fitting.batch_least_squares import minimize_batch
 from epilag.inference.fitting.fit import Fit
+from epilag.statistical_model.parameters.unknowns import ParameterSpace
 
 NUDGE = 0.1
 # The answer rests on a parameter if it changes by at least this share of the parameter's change.

@@ -8,8 +8,8 @@ from scipy.special import ndtri, stdtrit
 
 from epilag.arrays import Floats
 from epilag.inference.fitting.objective import Objective, build_objective
-from epilag.inference.fitting.problem import Problem
 from epilag.inference.observation.noise import Noise
+from epilag.statistical_model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.epidemic.transmission.varying import VaryingTransmission
 from epilag.inference.fitting.batch_least_squares import LeastSquares, minimize_batch
 from epilag.inference.fitting.objective import Objective, build_objective
-from epilag.inference.fitting.problem import Problem
 from epilag.inference.observation.noise import Noise
+from epilag.statistical_model.latent.random_walk import VaryingTransmission
+from epilag.statistical_model.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.fitting.expected import Prediction
-from epilag.inference.fitting.problem import Problem
 from epilag.inference.observation.noise import Noise, deviance, variance
+from epilag.statistical_model.expected import Prediction
+from epilag.statistical_model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ from epilag.inference.fitting.fit import Fit, random_stream
 from epilag.inference.fitting.least_squares import Minimum, minimize
 from epilag.inference.fitting.mode import Tuning
 from epilag.inference.fitting.objective import Objective, build_objective
-from epilag.inference.fitting.problem import Problem
 from epilag.inference.fitting.starting_points import candidates
 from epilag.inference.fitting.step_search import with_found_steps
 from epilag.inference.fitting.tuning import tune
 from epilag.inference.observation.noise import Noise
+from epilag.statistical_model.problem import Problem
 
 SOLVER_TOLERANCE = 1e-4
 MAX_SUBSTEPS = 128

@@ -3,10 +3,10 @@
 import numpy as np
 
 from epilag.arrays import Floats
-from epilag.inference.epidemic.course import Epidemic
-from epilag.inference.epidemic.solving import next_generation
-from epilag.inference.fitting.expected import Prediction
-from epilag.inference.observation.observed import Observations
+from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.expected import Prediction
+from epilag.statistical_model.numerics.solving import next_generation
+from epilag.statistical_model.observation.observed import Observations
 
 
 def typical_point(epidemic: Epidemic, observations: Observations) -> Floats:

@@ -7,11 +7,11 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import logsumexp, softmax
 
 from epilag.arrays import Bools, Floats, Ints
-from epilag.inference.epidemic.transmission.steps import Step
-from epilag.inference.epidemic.transmission.varying import VaryingTransmission
 from epilag.inference.fitting.mode import Tuning, at_mode
 from epilag.inference.fitting.tuning import Local, settle, tune
 from epilag.inference.observation.noise import Streaks
+from epilag.statistical_model.latent.random_walk import VaryingTransmission
+from epilag.statistical_model.latent.steps import Step
 
 MAX_FOUND, MAX_REFUSED = 8, 2
 # A step is looked for within this many days of a steep change in Rt.

@@ -8,10 +8,10 @@ import numpy as np
 from epilag.data.series import Series
 from epilag.errors import EpilagError
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
-from epilag.inference.options import FitOptions, is_fitted
 from epilag.models.model import Model
+from epilag.statistical_model.options import FitOptions, is_fitted
+from epilag.statistical_model.problem import build_problem
 
 
 def fit_without_suspect_days(

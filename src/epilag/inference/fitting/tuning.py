@@ -12,11 +12,6 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize_scalar
 
 from epilag.arrays import Floats
-from epilag.inference.epidemic.transmission.varying import (
-    VOLATILITY_RANGE,
-    VaryingTransmission,
-    volatility_log_prior,
-)
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.fitting.goodness import POOR_MISFIT, misfit_beyond_noise
 from epilag.inference.fitting.mode import Tuning, at_mode
@@ -26,6 +21,11 @@ from epilag.inference.observation.autocorrelation import find_streaks
 from epilag.inference.observation.dispersion import fit_dispersion
 from epilag.inference.observation.noise import Noise, Streaks
 from epilag.inference.quantities.days import Days
+from epilag.statistical_model.latent.random_walk import (
+    VOLATILITY_RANGE,
+    VaryingTransmission,
+    volatility_log_prior,
+)
 
 MAX_ROUNDS, STREAK_ROUNDS = 25, 4
 # A turn is judged together with its neighbours, over this many knots to each side, and as if

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from epilag.arrays import Floats
-from epilag.inference.fitting.expected import FLOOR
-from epilag.inference.fitting.problem import Problem
 from epilag.inference.observation.noise import Noise, deviance, variance
+from epilag.statistical_model.expected import FLOOR
+from epilag.statistical_model.problem import Problem
 
 MIN_SHORT_REPORTS = 21
 # The 99% point of chi-square with six degrees of freedom.

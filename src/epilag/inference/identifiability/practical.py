@@ -11,12 +11,12 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from epilag.arrays import Floats
-from epilag.inference.fitting.expected import in_batches
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.identifiability.curves import confounded_curves
 from epilag.inference.intervals.fisher import WorkingScale
 from epilag.inference.quantities.reported import NO_DAYS, Quantities
 from epilag.models.groups.parameters import parted
+from epilag.statistical_model.expected import in_batches
 
 # A standard error above this, in logs, gives a 95% interval wider than a factor of 350.
 UNDETERMINED = 1.5

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.fitting.expected import differences
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.intervals.limits import Intervals
 from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.expected import differences
 
 CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 256, 0.025, 8
 

@@ -12,11 +12,11 @@ from scipy.special import ndtri
 
 from epilag.arrays import Floats, Ints
 from epilag.inference.fitting.batch_least_squares import minimize_batch
-from epilag.inference.fitting.expected import in_batches
 from epilag.inference.fitting.objective import Objective
 from epilag.inference.intervals.fisher import WorkingScale
 from epilag.inference.intervals.limits import Intervals
 from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.expected import in_batches
 
 MAX_ROUNDS = 24
 # How close the root of the lost likelihood must come before the rest is interpolated.

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.epidemic.course import Epidemic
-from epilag.inference.epidemic.solving import next_generation
 from epilag.solver.system import MULTIPLIER
+from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.numerics.solving import next_generation
 
 # Where a draw runs out of susceptibles, its transmission is reckoned as if this share were left.
 SCARCE = 0.01

@@ -8,8 +8,8 @@ import numpy as np
 from epilag.arrays import Bools, Floats, Ints
 from epilag.errors import EpilagError
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.observation.kinds import DelayedObservation
 from epilag.inference.quantities.curves import Curves
+from epilag.statistical_model.observation.sources import DelayedObservation
 
 ESTIMATED, PARTIAL, TOO_FEW = "estimated", "partial", "too-few-cases"
 # Rt is given until less than this share of a day's infections can have been reported.
@@ -52,11 +52,11 @@ class Days:
         ):
             if index == 0 or part.is_plain_delay:
                 last = series.end[-1] - observations.first_day
-                shown = part.response.shown_after(last - days)
+                shown = part.response.cdf(last - days)
                 if index in self.epidemic.completeness:
                     missing = 1 - np.minimum(self.epidemic.completeness[index][: last + 1], 1)
                     ages = np.arange(-1, last + 1) - days[:, None]
-                    shown = shown - np.diff(part.response.shown_after(ages)) @ missing
+                    shown = shown - np.diff(part.response.cdf(ages)) @ missing
                 shares.append(shown)
         return np.max(shares, axis=0)
 

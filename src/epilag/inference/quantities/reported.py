@@ -7,16 +7,16 @@ import numpy as np
 import sympy
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.epidemic.solving import next_generation
-from epilag.inference.epidemic.transmission.steps import Step
-from epilag.inference.fitting.expected import in_batches
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.options import IMPORTED
 from epilag.inference.quantities.curves import Curves
 from epilag.inference.quantities.days import ESTIMATED, Days
 from epilag.models.expressions import symbol
 from epilag.models.model import Model
 from epilag.models.values import vectorize
+from epilag.statistical_model.expected import in_batches
+from epilag.statistical_model.latent.steps import Step
+from epilag.statistical_model.numerics.solving import next_generation
+from epilag.statistical_model.options import IMPORTED
 
 NO_DAYS: Ints = np.zeros(0, dtype=np.int64)
 # A step's ratio compares the mean transmission over this many days on each side of it.

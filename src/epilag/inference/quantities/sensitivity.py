@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from epilag.arrays import Floats
 from epilag.errors import EpilagError
-from epilag.inference.evidence import Evidence
+from epilag.inference.interval_results import IntervalResults
 
 FACTORS = 0.7, 1.3
 
@@ -30,7 +30,7 @@ def stretched(number: float, generation: Floats, factor: float) -> float:
     )
 
 
-def with_other_generation_times(evidence: Evidence) -> list[dict[str, Any]]:
+def with_other_generation_times(evidence: IntervalResults) -> list[dict[str, Any]]:
     quantities, epidemic = evidence.quantities, evidence.quantities.epidemic
     if not quantities.has_reproduction:
         return []

@@ -8,12 +8,12 @@ import numpy as np
 
 from epilag.errors import EpilagError
 from epilag.forecasting import backtest, comparison
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.stages.backtest import backtest_of, main_series
 from epilag.pipeline.work import load_fit
 from epilag.results.write import write_csv, write_json
+from epilag.statistical_model.problem import build_problem
 
 
 def comparison_stage(folder: Path, candidates: Sequence[Mapping[str, Any]]) -> None:

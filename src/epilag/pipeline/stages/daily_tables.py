@@ -5,13 +5,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from epilag.arrays import Floats
-from epilag.inference.evidence import Draws, Evidence
+from epilag.inference.interval_results import Draws, IntervalResults
 from epilag.inference.intervals.limits import Intervals, percentile_limits
 
 LIMITS = ("", "_lower", "_upper")
 
 
-def daily_tables(evidence: Evidence, draws: Draws) -> dict[str, pd.DataFrame]:
+def daily_tables(evidence: IntervalResults, draws: Draws) -> dict[str, pd.DataFrame]:
     """By the stem of each file's name."""
     quantities = evidence.quantities
     leading = evidence.intervals.get(draws.method, evidence.fisher)
@@ -41,7 +41,7 @@ def daily_tables(evidence: Evidence, draws: Draws) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _rt(evidence: Evidence, found: Intervals) -> pd.DataFrame:
+def _rt(evidence: IntervalResults, found: Intervals) -> pd.DataFrame:
     quantities, first = evidence.quantities, len(evidence.quantities.names)
     # Rt has the same unknown scale as R0.
     is_known = evidence.identifiability.status.get("R0") != "not-identifiable"
@@ -58,7 +58,7 @@ def _rt(evidence: Evidence, found: Intervals) -> pd.DataFrame:
 
 
 def _band(
-    evidence: Evidence, draws: Draws, estimate: Floats, drawn: Floats
+    evidence: IntervalResults, draws: Draws, estimate: Floats, drawn: Floats
 ) -> tuple[Floats, Floats]:
     """The centre and both limits of a curve, from one row a draw."""
     usable = drawn[np.isfinite(drawn).all(axis=1)]
@@ -68,7 +68,7 @@ def _band(
     return centre, np.array(percentile_limits(usable, evidence.fit.problem.options.level))
 
 
-def _varying(evidence: Evidence, draws: Draws) -> pd.DataFrame:
+def _varying(evidence: IntervalResults, draws: Draws) -> pd.DataFrame:
     quantities, status, tables = evidence.quantities, evidence.identifiability.status, []
     at_estimate = quantities.courses(evidence.fit.x[None])
     dates = [quantities.label(day) for day in range(quantities.epidemic.days)]
@@ -82,7 +82,7 @@ def _varying(evidence: Evidence, draws: Draws) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _strains(evidence: Evidence, draws: Draws, rt: pd.DataFrame) -> pd.DataFrame:
+def _strains(evidence: IntervalResults, draws: Draws, rt: pd.DataFrame) -> pd.DataFrame:
     quantities, tables = evidence.quantities, []
     assert quantities.epidemic.strains
     (at_estimate,), drawn = map(quantities.by_strain, (evidence.fit.x[None], draws.points))
@@ -97,7 +97,7 @@ def _strains(evidence: Evidence, draws: Draws, rt: pd.DataFrame) -> pd.DataFrame
     return pd.concat(tables)
 
 
-def _curves(evidence: Evidence, draws: Draws) -> dict[str, np.ndarray]:
+def _curves(evidence: IntervalResults, draws: Draws) -> dict[str, np.ndarray]:
     quantities, fit = evidence.quantities, evidence.fit
     columns: dict[str, np.ndarray] = {}
     at_estimate, rate = quantities.by_day(fit.x[None]), quantities.model.roles.get("transmission")
@@ -112,7 +112,7 @@ def _curves(evidence: Evidence, draws: Draws) -> dict[str, np.ndarray]:
     return columns
 
 
-def _changes(evidence: Evidence, leading: Intervals) -> pd.DataFrame:
+def _changes(evidence: IntervalResults, leading: Intervals) -> pd.DataFrame:
     """The day of a step that was found is as uncertain as the delay of the reports, too."""
     quantities, rows = evidence.quantities, []
     curve, tail = quantities.epidemic.curve, (1 - evidence.fit.problem.options.level) / 2

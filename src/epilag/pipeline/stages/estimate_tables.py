@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from epilag.arrays import Floats
-from epilag.inference.evidence import Evidence
 from epilag.inference.identifiability.practical import in_words
+from epilag.inference.interval_results import IntervalResults
 from epilag.inference.quantities.reported import Quantities, Quantity
 
 
-def parameter_table(evidence: Evidence, truth: dict[str, float]) -> pd.DataFrame:
+def parameter_table(evidence: IntervalResults, truth: dict[str, float]) -> pd.DataFrame:
     rows: list[dict[str, Any]] = []
     for column, quantity in enumerate(evidence.quantities.listed):
         own = [_row(evidence, quantity, column, method) for method in evidence.intervals]
@@ -22,7 +22,7 @@ def parameter_table(evidence: Evidence, truth: dict[str, float]) -> pd.DataFrame
     return table.assign(truth=table["parameter"].map(truth)) if truth else table
 
 
-def _row(evidence: Evidence, quantity: Quantity, column: int, method: str) -> dict[str, Any]:
+def _row(evidence: IntervalResults, quantity: Quantity, column: int, method: str) -> dict[str, Any]:
     found, status = evidence.intervals[method], evidence.identifiability.status[quantity.name]
     estimate, limits = found.estimate[column], (found.lower[column], found.upper[column])
     if quantity.name == "R0" and evidence.quantities.lack_of_r0:
@@ -58,7 +58,7 @@ def _doubling(growth: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def _notes(
-    evidence: Evidence, quantity: Quantity, method: str, limits: tuple[float, float]
+    evidence: IntervalResults, quantity: Quantity, method: str, limits: tuple[float, float]
 ) -> list[str]:
     if quantity.is_fixed:
         return []
@@ -88,7 +88,7 @@ def opening_window(quantities: Quantities) -> list[str]:
     return [quantities.label(day) for day in quantities.opening_window[[0, -1]]]
 
 
-def fit_table(evidence: Evidence, simulated: Floats) -> pd.DataFrame:
+def fit_table(evidence: IntervalResults, simulated: Floats) -> pd.DataFrame:
     fit, observations = evidence.fit, evidence.fit.problem.observations
     expected = fit.raw.prediction.mean(fit.x[None])[0]
     tail = (1 - fit.problem.options.level) / 2

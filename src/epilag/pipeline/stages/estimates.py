@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from epilag.data.series import WEEKDAYS_FROM_EPOCH
-from epilag.inference.concerns.gathering import concerns_about
-from epilag.inference.concerns.of_the_inputs import inputs_in_words
-from epilag.inference.epidemic.unknowns import prior_draws
-from epilag.inference.evidence import Draws, Evidence
+from epilag.diagnostics.gathering import concerns_about
+from epilag.diagnostics.inputs import inputs_in_words
 from epilag.inference.fitting.fit import random_stream
 from epilag.inference.fitting.goodness import fits_poorly, goodness, misfit_beyond_noise
+from epilag.inference.interval_results import Draws, IntervalResults
 from epilag.inference.intervals.bootstrap import Refits
 from epilag.inference.intervals.fisher import keep_to_the_data
 from epilag.inference.intervals.limits import Intervals
@@ -26,6 +25,7 @@ from epilag.pipeline.stages import daily_tables, estimate_tables, unfinished
 from epilag.pipeline.stages.identifiability import write_identifiability
 from epilag.pipeline.work import load_fit, load_record, save_arrays
 from epilag.results.write import write_csv, write_json
+from epilag.statistical_model.parameters.unknowns import prior_draws
 
 
 def estimates_stage(folder: Path, chunks: int) -> None:
@@ -57,12 +57,12 @@ def estimates_stage(folder: Path, chunks: int) -> None:
     write_json(folder / "work" / "estimates.json", _summary(evidence, fitted, checks, without))
 
 
-def _gather(folder: Path, chunks: int) -> Evidence:
+def _gather(folder: Path, chunks: int) -> IntervalResults:
     fit = load_fit(folder)
     methods = fit.problem.options.methods
     parts = range(chunks if "bootstrap" in methods else 0)
     refits = [load_record(folder, f"bootstrap-{chunk}", Refits) for chunk in parts]
-    return Evidence(
+    return IntervalResults(
         Quantities(fit),
         load_record(folder, "fisher", Intervals),
         load_record(folder, "profile", Intervals) if "profile" in methods else None,
@@ -71,7 +71,7 @@ def _gather(folder: Path, chunks: int) -> Evidence:
     )
 
 
-def _named_draws(evidence: Evidence, draws: Draws) -> dict[str, Any]:
+def _named_draws(evidence: IntervalResults, draws: Draws) -> dict[str, Any]:
     """For the later stages `points` and `overdispersion`, and for figures `<source>.<name>`."""
     quantities, stored = evidence.quantities, {}
     points = {}
@@ -95,7 +95,7 @@ def _named_draws(evidence: Evidence, draws: Draws) -> dict[str, Any]:
 
 
 def _summary(
-    evidence: Evidence,
+    evidence: IntervalResults,
     fitted: pd.DataFrame,
     checks: list[dict[str, Any]],
     without: dict[str, Any] | None,
@@ -154,7 +154,7 @@ def _r0(quantities: Quantities) -> dict[str, Any] | None:
     return {"quotable": not quantities.lack_of_r0, "reason": quantities.lack_of_r0 or None}
 
 
-def _priors(evidence: Evidence) -> dict[str, Any]:
+def _priors(evidence: IntervalResults) -> dict[str, Any]:
     """`cut_to` holds the bounds, where they take more than a sliver off the prior."""
     return {
         unknown.name: {
@@ -166,7 +166,7 @@ def _priors(evidence: Evidence) -> dict[str, Any]:
     }
 
 
-def _series_summary(evidence: Evidence, index: int, fitted: pd.DataFrame) -> dict[str, Any]:
+def _series_summary(evidence: IntervalResults, index: int, fitted: pd.DataFrame) -> dict[str, Any]:
     fit, observations = evidence.fit, evidence.fit.problem.observations
     noise, rows = fit.noise[index], fitted.iloc[observations.rows[index]]
     names = WEEKDAYS_FROM_EPOCH if observations.main.dated else map(str, range(7))

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from epilag.inference.fitting.problem import build_problem
 from epilag.inference.fitting.search import fit_problem
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.work import save_fit
+from epilag.statistical_model.problem import build_problem
 
 
 def fit_stage(folder: Path) -> None:

@@ -13,14 +13,14 @@ from epilag.forecasting import caveats
 from epilag.forecasting.forecast import forecast_weeks, hedged, quick_draws
 from epilag.forecasting.future_reports import WEEK
 from epilag.forecasting.scoring import QUANTILES
-from epilag.inference.epidemic.parts import labels_of
-from epilag.inference.evidence import DRAWS, Draws
 from epilag.inference.fitting.fit import Fit
+from epilag.inference.interval_results import DRAWS, Draws
 from epilag.inference.intervals.limits import percentile_limits
 from epilag.models.groups.parameters import parted
 from epilag.pipeline.prepared import Prepared, load_prepared
 from epilag.pipeline.work import load_arrays, load_fit, load_trimmed_fit
 from epilag.results.write import write_csv, write_json
+from epilag.statistical_model.parameters.strata import labels_of
 
 TARGETS = {"cases": "case", "deaths": "death"}
 

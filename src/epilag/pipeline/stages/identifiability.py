@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from epilag.errors import EpilagError
-from epilag.inference.epidemic.course import Epidemic
-from epilag.inference.epidemic.parts import labels_of
-from epilag.inference.evidence import Evidence
-from epilag.inference.observation.kinds import DelayedObservation
+from epilag.inference.interval_results import IntervalResults
 from epilag.results.write import write_json
+from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.observation.sources import DelayedObservation
+from epilag.statistical_model.parameters.strata import labels_of
 
 
-def write_identifiability(folder: Path, evidence: Evidence) -> None:
+def write_identifiability(folder: Path, evidence: IntervalResults) -> None:
     assessed = evidence.identifiability
     is_lacking = "not-identifiable" in assessed.status.values()
     is_lacking &= not labels_of(evidence.fit.problem.observations.names)

@@ -13,11 +13,11 @@ from epilag.data.reading.read import read_reports
 from epilag.data.reports import Reports
 from epilag.data.series import Series
 from epilag.errors import EpilagError
-from epilag.inference.epidemic.schedules import meanings
-from epilag.inference.epidemic.schedules.followed import HELD_DAYS
 from epilag.models.model import Model
 from epilag.models.values import check_name
 from epilag.settings.analysis import Input
+from epilag.statistical_model.parameters import inputs as meanings
+from epilag.statistical_model.schedules.followed import HELD_DAYS
 
 # An input may fall short of either end of the data by this many days.
 SHORTFALL_DAYS = 14

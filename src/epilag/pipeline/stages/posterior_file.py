@@ -6,11 +6,11 @@ import numpy as np
 import xarray
 
 from epilag.files import atomic_path
-from epilag.inference.epidemic.unknowns import prior_draws
 from epilag.inference.fitting.fit import random_stream
 from epilag.inference.intervals.mcmc.convergence import Sample, as_chains, variables
 from epilag.inference.intervals.mcmc.sampler import Sampler
 from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.parameters.unknowns import prior_draws
 
 
 def write_posterior(path: Path, sampler: Sampler, quantities: Quantities, sample: Sample) -> None:

@@ -15,8 +15,6 @@ from epilag.data.series import Series
 from epilag.data.sources.catalogue import RAW_FOLDER
 from epilag.data.sources.download import download
 from epilag.files import write_text
-from epilag.inference.fitting.sufficiency import check_observable, check_series
-from epilag.inference.options import IMPORTED, INPUT
 from epilag.models.groups.contacts import load_contacts, parse_contacts
 from epilag.models.groups.parameters import in_group
 from epilag.models.loading import load_model
@@ -27,6 +25,8 @@ from epilag.pipeline.provenance import provenance
 from epilag.pipeline.stages.input_series import checked_input, cleaned_input, read_input
 from epilag.pipeline.stages.part_series import find_groups, read_groups, read_strains
 from epilag.settings.analysis import Analysis, blamed
+from epilag.statistical_model.options import IMPORTED, INPUT
+from epilag.statistical_model.sufficiency import check_observable, check_series
 
 
 def prepare_stage(folder: Path, analysis: Analysis) -> None:

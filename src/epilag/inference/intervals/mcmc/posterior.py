@@ -4,10 +4,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from epilag.arrays import Floats
-from epilag.inference.epidemic.transmission.varying import VOLATILITY_RANGE, volatility_log_prior
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.observation.dispersion import OVERDISPERSION_RANGE, noise_log_prior
 from epilag.inference.observation.noise import log_kernel, log_normalizer, variance
+from epilag.statistical_model.latent.random_walk import VOLATILITY_RANGE, volatility_log_prior
 
 
 class Posterior:

@@ -1,0 +1,112 @@
+"""Concerns about the point fit and what it determines."""
+
+from collections.abc import Iterator
+
+from epilag.diagnostics.concern import Concern
+from epilag.inference.fitting.fit import Fit
+from epilag.inference.fitting.goodness import fits_poorly, goodness
+from epilag.inference.fitting.search import SOLVER_TOLERANCE
+from epilag.inference.identifiability.practical import Identifiability, in_words
+
+# Up to this inflation, the widening of the intervals has been calibrated.
+MILD_INFLATION = 8.0
+
+
+def convergence(fit: Fit) -> Iterator[Concern]:
+    if not fit.converged:
+        text = "The least-squares fit did not converge. Free fewer parameters, or raise `starts`."
+        yield Concern(text, "fail", "convergence", "the fit did not converge")
+    if fit.solver_error > SOLVER_TOLERANCE:
+        text = (
+            f"The solver's error is about {fit.solver_error:.1g} of the peak, over its bound of "
+            f"{SOLVER_TOLERANCE:g}, and shorter steps did not bring it within. If a fitted rate is "
+            "implausibly fast, give it bounds."
+        )
+        yield Concern(text, "caution", "convergence", "the equations were not solved accurately")
+
+
+def misfit(fit: Fit) -> Iterator[Concern]:
+    problem = fit.problem
+    for index, (name, noise) in enumerate(zip(problem.observations.names, fit.noise, strict=True)):
+        if fits_poorly(fit, index):
+            scores = goodness(fit, index)
+            text = (
+                f"The model does not fit the {name} (R² {scores['r2']:.2f}, WAPE "
+                f"{scores['wape']:.0f}%, far more than their noise explains), so its parameters "
+                f"may not mean what they should. {_cure(fit, index)}"
+            )
+            yield Concern(text, "fail", "fit", f"the model does not fit the {name}")
+        if (inflation := noise.streaks.inflation) > 1:
+            text = (
+                f"The residuals of the {name} are autocorrelated: {inflation:.1f} reports carry "
+                "the information of one independent report. Every interval is widened to allow "
+                "for that."
+            )
+            reason = f"the residuals of the {name} are strongly autocorrelated"
+            yield Concern(text, "caution" if inflation > MILD_INFLATION else "note", "fit", reason)
+    if problem.options.weights == "observed":
+        text = "Weights of 1/observed pull the fit under the data where counts are small."
+        yield Concern(text, "caution", "fit", "the weights are biased")
+
+
+def _cure(fit: Fit, series: int) -> str:
+    if not fit.problem.epidemic.transmission.varies:
+        return (
+            "If control measures or a new wave changed transmission, use varying transmission or "
+            "fit one wave. If the outbreak ran its course, check the population and the timings."
+        )
+    if list(fit.problem.observations.series.values())[series].out_of is not None:
+        cure = "give --vary 'susceptibility[GROUP]' or " * bool(fit.problem.options.contacts)
+        return f"Its share of the cases drifts, so {cure}fit a shorter period."
+    if series:
+        return "Free a rate that leads to this series, or let one vary."
+    return "Check the data for backlogs, and whether the reports come sooner than their delay says."
+
+
+def estimates(fit: Fit, assessed: Identifiability) -> Iterator[Concern]:
+    problem, space = fit.problem, fit.problem.epidemic.space
+    values, (lower, upper) = space.values(fit.x[None])[:, 0], problem.box
+    for index, unknown in enumerate(space.unknowns):
+        name, position, value = unknown.name, fit.x[index], values[space.row(unknown.name)]
+        if assessed.status[name] == "not-identifiable":
+            continue
+        if unknown.prior and abs(position) > 2.5:
+            text = (
+                f"The fit puts {name} at {value:.3g}, far into the tail of its prior "
+                f"{unknown.prior}. Check the prior, and whether the model suits the data."
+            )
+            yield Concern(
+                text, "caution", "plausibility", f"the data contradict the prior of {name}"
+            )
+        elif min(position - lower[index], upper[index] - position) < 1e-3:
+            text = (
+                f"The estimate of {name} lies on its bound, {value:.3g}, where only the profile "
+                "and MCMC intervals can be relied on."
+            )
+            yield Concern(text, "caution", "identifiability", f"{name} lies on a bound")
+    held = [
+        name
+        for name, parameter in space.model.parameters.items()
+        if parameter.prior and name not in space.names and name not in problem.options.parameters
+    ]
+    if held and problem.options.free is not None:
+        text = (
+            f"Not listed as free, and so fixed with no uncertainty: {in_words(held)}. "
+            "The intervals leave out the spread of these assumptions."
+        )
+        yield Concern(text, "caution", "assumptions", "some assumptions are taken as exact")
+
+
+def identifiability(assessed: Identifiability) -> Iterator[Concern]:
+    lost = [name for name, status in assessed.status.items() if status == "not-identifiable"]
+    if lost:
+        groups = [g for g in assessed.report["inseparable"] if set(g["parameters"]) & set(lost)]
+        sentences = [
+            f"Not identifiable, and so without an interval: {in_words(lost)}.",
+            *(group["description"] for group in groups),
+            "Fix some, give them priors, or add another series.",
+        ]
+        reason = f"the data cannot determine {'R0' if 'R0' in lost else 'every parameter'}"
+        yield Concern(
+            " ".join(sentences), "fail" if "R0" in lost else "caution", "identifiability", reason
+        )

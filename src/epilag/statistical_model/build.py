@@ -1,0 +1,183 @@
+"""From a model and the options to the parts of an epidemic."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.data.series import Series
+from epilag.errors import EpilagError
+from epilag.models.expressions import symbol
+from epilag.models.groups.expansion import GroupedModel
+from epilag.solver.delays import without_zero_delays
+from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.latent.constant import ConstantTransmission
+from epilag.statistical_model.latent.interface import Setting
+from epilag.statistical_model.latent.kinds import TRANSMISSIONS
+from epilag.statistical_model.numerics.solving import Solver
+from epilag.statistical_model.observation.observed import Observations
+from epilag.statistical_model.observation.sources import (
+    DelayedObservation,
+    ModelObservation,
+    Observation,
+)
+from epilag.statistical_model.observation.strains import Strains
+from epilag.statistical_model.observation.strata import GroupSplit, Part, Split
+from epilag.statistical_model.options import IMPORTED, INPUT, FitOptions
+from epilag.statistical_model.parameters.strata import labels_of, with_held_share
+from epilag.statistical_model.parameters.timing import Timing
+from epilag.statistical_model.parameters.unknowns import parameter_space
+from epilag.statistical_model.schedules.imports import (
+    Imports,
+    by_day_of_infection,
+    with_imports,
+)
+from epilag.statistical_model.schedules.kinds import Request, schedules_of, with_levels
+
+MAX_LEAD_IN_DAYS = 3650
+
+
+def build_epidemic(
+    timing: Timing,
+    observations: Observations,
+    options: FitOptions,
+    first_day: int,
+    known: Mapping[str, Series],
+) -> Epidemic:
+    """`first_day` is that of the data, before any opening zeros were left out.
+
+    `known` are the series that are not fitted: imported cases, and those that parameters follow.
+    """
+    imported = known.get(IMPORTED)
+    model = timing.model if imported is None else with_imports(timing.model)
+    _check_options(options, model.roles, observations, first_day)
+    # Deaths that are a share of the infections have no use for the share of cases reported.
+    has_own_share = [
+        name in timing.delays and timing.delays[name].share
+        for name, series in observations.series.items()
+        if series.out_of is None
+    ]
+    unseen = [model.roles.get("reporting", "")] if all(has_own_share) else []
+    inputs = {name: known[INPUT + name] for name in options.input}
+    request = Request(
+        timing, observations, with_held_share(model, observations.main, options), inputs
+    )
+    schedules = schedules_of(request)
+    space = parameter_space(model, with_levels(request, schedules), unseen)
+    scheduled = [each.parameter for each in schedules if each.parameter]
+    scheduled += [IMPORTED] * (imported is not None)
+    observables = tuple(name for name in observations.names if name in model.observables)
+    solver = Solver(model, observables, tuple(dict.fromkeys(scheduled)))
+    typical = space.values(space.centre()[None])
+    without_zero_delays(model, typical)  # names any delay that is below zero
+    local = model.whole if isinstance(model, GroupedModel) else timing.model
+    observed = [
+        _observation(ModelObservation(name, solver, typical, local), timing)
+        for name, series in observations.series.items()
+        if series.out_of is None
+    ]
+    _check_changing(options, solver, typical, observed)
+    imports = None
+    if imported is not None:
+        # Counts of local cases follow the local infections alone, which the model's would not.
+        observed[0] = main = _local(observed[0])
+        imports = by_day_of_infection(
+            imported, observations.first_day, observations.days, main.response
+        )
+        schedules.append(Imports(imports, observations.days, main.scale))
+    steady = Epidemic(
+        space, solver, tuple(observed), observations.days, ConstantTransmission(), tuple(schedules)
+    )
+    x = np.pad(space.centre(), (0, steady.size - len(space)))[None]
+    counted = steady.counted(x)[0]
+    counted = np.ones(observations.days) if counted is None else counted[:, 0]
+    setting = Setting(solver, typical, steady.observed, observations, options, counted, imports)
+    transmission = TRANSMISSIONS[options.transmission].build(setting)
+    start = first_day if options.model_start is None else options.model_start
+    origin = start - observations.first_day if transmission.varies else -transmission.lead_in
+    epidemic = replace(steady, transmission=transmission, origin=origin)
+    return _with_parts(epidemic, typical, observations, options)
+
+
+def _with_parts(
+    epidemic: Epidemic, typical: Floats, observations: Observations, options: FitOptions
+) -> Epidemic:
+    """The series of groups or strains, which come after all others."""
+    main, *others = epidemic.observed
+    names = observations.names[len(epidemic.observed) :]
+    if not names:
+        return epidemic
+    split: Split
+    if isinstance(epidemic.model, GroupedModel):
+        split = GroupSplit(main, epidemic.model)
+        main = Part(main.name, split)
+    else:
+        samples = dict(
+            zip(labels_of(names), map(observations.series.__getitem__, names), strict=True)
+        )
+        first_day, times = observations.first_day - epidemic.lead_in, options.strain_generation_time
+        split = Strains(main, epidemic.solver, typical, samples, times, first_day)
+    parts = [Part(name, split, index, is_share=True) for index, name in enumerate(names)]
+    return replace(epidemic, observed=(main, *others, *parts))
+
+
+def _check_changing(
+    options: FitOptions, solver: Solver, typical: Floats, observed: list[Observation]
+) -> None:
+    model = solver.model
+    for name in options.changing:
+        is_share = any(part.scale.share.has(symbol(name)) for part in observed)
+        starts = name in (model.roles.get("population"), model.roles.get("seed"))
+        if starts or not (is_share or model.written.has(symbol(name))):
+            raise EpilagError(
+                f"{name} is not a rate or a share in a flow of {model.name}, so it cannot change "
+                "with time; leave it out, or choose another parameter"
+            )
+        if name not in options.input and not typical[solver.row(name), 0] > 0:
+            raise EpilagError(
+                f"{name} is zero, so no curve or step can move it; give it a value or a prior"
+            )
+
+
+def _observation(own: ModelObservation, timing: Timing) -> Observation:
+    if delay := timing.delays.get(own.name):
+        return DelayedObservation.in_place_of(own, delay.mean, delay.sd, delay.share)
+    return own
+
+
+def _local(main: Observation) -> Observation:
+    if isinstance(main, DelayedObservation):
+        return main
+    if not main.is_plain_delay:
+        raise EpilagError(
+            f"imported cases need the delay from infection to the dates of '{main.name}'; "
+            "give --disease, or --report-delay MEAN,SD"
+        )
+    assert isinstance(main, ModelObservation)
+    return DelayedObservation.in_place_of(main, None, 0.0, None)
+
+
+def _check_options(
+    options: FitOptions, roles: Mapping[str, str], observations: Observations, first_day: int
+) -> None:
+    label, start = observations.main.label, options.model_start
+    if start is not None and not first_day - MAX_LEAD_IN_DAYS <= start <= first_day:
+        raise EpilagError(
+            f"the model is to start on {label(start)}, but the data begin on {label(first_day)}; "
+            f"give that day, or one at most {MAX_LEAD_IN_DAYS} days before it"
+        )
+    rate = roles.get("transmission")
+    if options.transmission != "constant" and rate in options.input:
+        raise EpilagError(
+            f"{rate} cannot follow both a series and a curve of its own; leave out "
+            f"--transmission {options.transmission}, or the input"
+        )
+    for key in ("change", "r0_window"):
+        if options.transmission == "constant" and getattr(options, key):
+            raise EpilagError(
+                f"--{key.replace('_', '-')} needs transmission that varies; leave it out, or leave "
+                "out --transmission constant"
+                + f", or write --change {rate}=DATE"
+                * (key == "change")
+            )

@@ -1,0 +1,166 @@
+"""The course of the epidemic at a point of the fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.models.model import Model
+from epilag.solver.integrator import Drive
+from epilag.statistical_model.latent.interface import Transmission
+from epilag.statistical_model.latent.random_walk import VaryingTransmission
+from epilag.statistical_model.numerics.solving import Solved, Solver
+from epilag.statistical_model.observation.sources import Observation
+from epilag.statistical_model.observation.strains import Strains
+from epilag.statistical_model.observation.strata import Part
+from epilag.statistical_model.parameters.unknowns import ParameterSpace
+from epilag.statistical_model.schedules.completeness import Completeness
+from epilag.statistical_model.schedules.interface import Points, Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Epidemic:
+    """A point holds the unknowns, then the schedules' coordinates, and last the transmission's.
+
+    Days count from the first of the data. Arrays begin `lead_in` days earlier.
+    """
+
+    space: ParameterSpace
+    solver: Solver
+    observed: tuple[Observation, ...]
+    days: int
+    transmission: Transmission
+    schedules: tuple[Schedule, ...] = ()
+    # The day on which the model's time, t, is zero.
+    origin: int = 0
+
+    @property
+    def model(self) -> Model:
+        return self.space.model
+
+    @property
+    def lead_in(self) -> int:
+        return self.transmission.lead_in
+
+    @property
+    def curve(self) -> VaryingTransmission | None:
+        """The transmission, if it is a curve that has to be tuned and continued."""
+        return self.transmission if isinstance(self.transmission, VaryingTransmission) else None
+
+    @property
+    def strains(self) -> Strains | None:
+        last = self.observed[-1]
+        return last.split if isinstance(last, Part) and isinstance(last.split, Strains) else None
+
+    @cached_property
+    def schedule_columns(self) -> list[slice]:
+        ends = np.cumsum([len(self.space), *(schedule.size for schedule in self.schedules)])
+        return [slice(int(ends[index]), int(ends[index + 1])) for index in range(len(ends) - 1)]
+
+    @cached_property
+    def first_coefficient(self) -> int:
+        return len(self.space) + sum(schedule.size for schedule in self.schedules)
+
+    @property
+    def size(self) -> int:
+        return self.first_coefficient + self.transmission.size
+
+    def with_substeps(self, substeps: int) -> "Epidemic":
+        return replace(self, solver=replace(self.solver, substeps=substeps))
+
+    def values(self, x: Floats) -> Floats:
+        values = self.space.values(x)
+        return self.solver.unseeded(values) if self.transmission.varies else values
+
+    def drive(self, x: Floats, values: Floats, days: int) -> Drive | None:
+        flow = self.transmission.flow(self.solver, x[:, self.first_coefficient :], values, days)
+        return None if flow is None else Drive(flow, self.lead_in + days)
+
+    def schedule(
+        self, x: Floats, values: Floats, days: int, also: Sequence[str] = ()
+    ) -> dict[str, Floats]:
+        """The daily values of the parameters that change with time, and of those named `also`."""
+        day, shift = np.arange(-self.lead_in, days), self.transmission.shift(values)
+        names = dict.fromkeys((*self.solver.scheduled, *also))
+        daily = {name: np.tile(values[self.space.row(name)], (len(day), 1)) for name in names}
+        for schedule, columns in zip(self.schedules, self.schedule_columns, strict=True):
+            if name := schedule.parameter:
+                daily[name] = schedule.daily(
+                    daily[name], day, Points(values, x[:, columns].T, shift)
+                )
+        return daily
+
+    def reported_so_far(self, x: Floats) -> dict[int, Floats]:
+        """For each unfinished series, the share of its counts that is in, on the data's days."""
+        none, days = np.zeros(0), np.arange(self.days)
+        return {
+            schedule.series: schedule.daily(np.ones(1), days, Points(none, x[:, columns].T, none))
+            for schedule, columns in zip(self.schedules, self.schedule_columns, strict=True)
+            if isinstance(schedule, Completeness)
+        }
+
+    @cached_property
+    def completeness(self) -> dict[int, Floats]:
+        """The same shares, as they were estimated before the fit."""
+        return {
+            n: share[:, 0] for n, share in self.reported_so_far(np.zeros((1, self.size))).items()
+        }
+
+    @cached_property
+    def listed_schedules(self) -> list[str]:
+        """The parameters whose course is among the results."""
+        return list(dict.fromkeys(each.parameter for each in self.schedules if each.is_listed))
+
+    @cached_property
+    def has_changing_shares(self) -> bool:
+        changes = any(part.has_changing_share(self.solver.scheduled) for part in self.observed)
+        return changes or bool(self.completeness)
+
+    def counted(self, x: Floats) -> list[Floats | None]:
+        """For each series, its share on the data's days over its steady one, if it changes."""
+        if not self.has_changing_shares:
+            return [None] * len(self.observed)
+        values = self.space.values(x)
+        schedule = {n: v[self.lead_in :] for n, v in self.schedule(x, values, self.days).items()}
+        shares = [
+            part.scale.daily_share(values, schedule) / part.scale.share_and_lag(values)[0]
+            if part.has_changing_share(tuple(schedule))
+            else None
+            for part in self.observed
+        ]
+        for index, known in self.reported_so_far(x).items():
+            shares[index] = known if (share := shares[index]) is None else known * share
+        return shares
+
+    def run(
+        self, values: Floats, days: int, drive: Drive | None, schedule: dict[str, Floats]
+    ) -> Solved:
+        """The history before the first day has the values of that day."""
+        opening = values.copy()
+        for name, daily in schedule.items():
+            opening[self.space.row(name)] = daily[0]
+        start = -self.lead_in - self.origin
+        return self.solver.run(opening, self.lead_in + days, drive, schedule, start)
+
+    def solve(self, x: Floats, days: int | None = None) -> Solved:
+        days, values = self.days if days is None else days, self.values(x)
+        return self.run(values, days, self.drive(x, values, days), self.schedule(x, values, days))
+
+    def susceptible_share(self, x: Floats, solved: Solved) -> Floats:
+        return self.solver.total_susceptible(solved) / self.solver.naive_susceptible(self.values(x))
+
+    def daily(self, x: Floats) -> Floats:
+        """Each series on the days of the data, one after another. An impossible point gives NaN."""
+        values = self.values(x)
+        schedule = self.schedule(x, values, self.days)
+        solved = self.run(values, self.days, self.drive(x, values, self.days), schedule)
+        parts = [part.daily(self.solver, solved, values, schedule) for part in self.observed]
+        known = self.reported_so_far(x)
+        daily = np.concatenate(
+            [part[self.lead_in :] * known.get(n, 1) for n, part in enumerate(parts)]
+        )
+        if self.transmission.varies:
+            daily[:, self.solver.total_susceptible(solved).min(axis=0) < 0] = np.nan
+        return daily

@@ -1,0 +1,241 @@
+"""Transmission that follows the data: a spline on the log of the infections, and a prior on Rt.
+
+The unknowns are infections, not Rt, so that each moves only the reports near it. The prior is a
+random walk in log Rt, at the typical generation time. It is made linear at the fit's mode.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.ndimage import gaussian_filter1d
+
+from epilag.arrays import Floats
+from epilag.errors import EpilagError
+from epilag.statistical_model.latent.interface import Setting
+from epilag.statistical_model.latent.renewal import MAX_LOG, Renewal
+from epilag.statistical_model.latent.steps import Step
+from epilag.statistical_model.numerics.delays import DelayKernel, without_tail
+from epilag.statistical_model.numerics.solving import Solver
+from epilag.statistical_model.numerics.spline import Spline, even_knots
+from epilag.statistical_model.observation.observed import Observations
+from epilag.statistical_model.observation.sources import Observation
+
+# The volatility is the sd of the change in log Rt over one day. Its prior is log-normal.
+VOLATILITY_MEDIAN, VOLATILITY_LOG_SD = 0.04, 1.0
+# Chance alone moves Rt, so it is never taken to be quite still.
+VOLATILITY_RANGE = 0.015, 0.5
+# The model starts this long before the data, so that it meets them with the infectious people that
+# their opening implies. A slow disease or a slow series takes more.
+LEAD_IN_DAYS = 42, 150
+# The linear algebra is dense, so its cost grows with the cube of this.
+MAX_SEGMENTS = 240
+# The share of the susceptibles that a fit must leave. With none, transmission would be infinite.
+SPARED = 0.05
+# Infections before the first report are capped at this share of the people whom the reported cases
+# do not account for, or at this share of everyone if that is more.
+PAST_SHARE, LEAST_PAST_SHARE = 0.5, 0.01
+# Cases a day that the prior takes to arrive unseen, once there has been a case. Without them, a
+# case after weeks of none could only come from an enormous Rt.
+UNSEEN_IMPORTS = 0.01
+MAX_DAILY_KNOTS, STEP_MARGIN = 25, 7
+LEAST_COUNTED, FIRM_SHARE = 1e-6, 0.2
+
+
+def volatility_log_prior(log_volatility: Floats | float) -> Floats | float:
+    return -0.5 * ((log_volatility - np.log(VOLATILITY_MEDIAN)) / VOLATILITY_LOG_SD) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class VaryingTransmission:
+    """The curve is on the scale of the main series, so that it says nothing of the share reported.
+
+    Where it `is_tied`, it also keeps its place against the reports whatever their delay.
+    """
+
+    main: Observation
+    typical_lag: float
+    is_tied: bool
+    generation: DelayKernel
+    lead_in: int
+    days: int
+    knot_days: float
+    background: Floats
+    # As `Setting.counted`.
+    counted: Floats
+    # Infinite while the least reporting is sought, so that the lead-in has no say in it.
+    total_reports: float = np.inf
+    # The unseen past is also capped at the infections behind this many reports.
+    past_reports: float = np.inf
+    steps: tuple[Step, ...] = ()
+    # Starting too rough is safe. A curve that starts too smooth can blame its misfit on noise.
+    volatility: float = 2 * VOLATILITY_MEDIAN
+    # The sd of each day's change over the volatility: above one at sharp turns.
+    slack: Floats | float = 1.0
+    # The coefficients at which the prior is made linear.
+    anchor: Floats = field(default_factory=lambda: np.zeros(0))
+    varies = True
+
+    @classmethod
+    def build(cls, setting: Setting) -> "VaryingTransmission":
+        model, main, data = setting.solver.model, setting.observed[0], setting.observations
+        if not model.infection_flows:
+            raise EpilagError(
+                f"{model.name} marks no flow with `infection: true`, so its transmission cannot "
+                "vary; mark one, or use constant transmission"
+            )
+        generation = DelayKernel(setting.solver.generation_weights(setting.typical))
+        slowest = max(len(without_tail(part.response.weights, 0.01)) for part in setting.observed)
+        needed = slowest + generation.quantile(0.95)
+        lead_in = int(np.clip(needed, *LEAD_IN_DAYS))
+        first_case = data.main.start[np.argmax(data.main.count > 0)] - data.first_day
+        day = np.arange(-lead_in, data.days)
+        background = UNSEEN_IMPORTS * np.clip((day - first_case) / 14, 0, 1)
+        if setting.imports is not None:
+            imports = np.pad(setting.imports, (len(day), 0))[-len(day) :]
+            background += np.convolve(imports, generation.weights)[: len(day)]
+        spacing = max(min(data.days / 40, 7), 3, data.days / MAX_SEGMENTS)
+        steps = tuple(Step(day - data.first_day) for day in setting.options.change_days)
+        first, end = 1 - main.response.median, data.days - main.response.quantile(0.25)
+        for step in steps:
+            if not max(first, STEP_MARGIN - lead_in) <= step.day < end:
+                given, *shown = (
+                    data.main.label(data.first_day + d) for d in (step.day, first, end - 1)
+                )
+                raise EpilagError(
+                    f"the reports cannot show a step on {given}; give a day from {shown[0]} to "
+                    f"{shown[1]}, or more data"
+                )
+        curve = cls(
+            main=main,
+            typical_lag=float(main.scale.share_and_lag(setting.typical)[1][0]),
+            is_tied=not steps,
+            generation=generation,
+            lead_in=lead_in,
+            days=data.days,
+            knot_days=setting.options.knot_days or spacing,
+            background=background,
+            counted=setting.counted,
+            steps=steps,
+        )
+        if setting.options.contacts:
+            # Or a drift in the groups' shares would be blamed on a vast wave that nobody saw.
+            opening = data.main.count[:14].sum() / data.main.days[:14].sum()
+            curve = replace(curve, past_reports=3 * lead_in * opening)
+        return replace(curve, anchor=curve.start(data))
+
+    @cached_property
+    def spline(self) -> Spline:
+        """Infections jump at a step and turn again a generation later, which takes daily knots."""
+        seen = -min(self.main.response.quantile(0.9), self.lead_in - 7)
+        unseen = even_knots(-self.lead_in, seen, max(self.knot_days, 7))[:-1]
+        knots = np.r_[unseen, even_knots(seen, self.days, self.knot_days)]
+        after = min(self.generation.quantile(0.9) + 2, MAX_DAILY_KNOTS)
+        spans = [np.arange(step.first - 3, step.days[-1] + after) + 0.5 for step in self.steps]
+        daily = np.unique(np.concatenate([[], *spans]))
+        daily = daily[(daily > knots[0] + 1) & (daily < knots[-1] - 1)]
+        is_apart = np.abs(knots[:, None] - daily).min(axis=1, initial=np.inf) >= 1
+        return Spline(np.union1d(knots[is_apart], daily))
+
+    @property
+    def size(self) -> int:
+        return self.spline.size
+
+    @property
+    def freedom(self) -> int:
+        """The walk leaves two directions free: where Rt begins, and where the infections do."""
+        return self.size - 2
+
+    def with_steps(self, steps: tuple[Step, ...]) -> "VaryingTransmission":
+        """The same curve, as nearly as the knots of these steps allow."""
+        changed, noons = (
+            replace(self, steps=steps),
+            np.arange(0.5 - self.lead_in, self.days, dtype=float),
+        )
+        logs = self.spline.basis(noons) @ self.anchor
+        return replace(changed, anchor=changed.spline.through(noons, logs))
+
+    def at_steady_share(self, observations: Observations) -> Floats:
+        """The main series as it would be if the share that it counts never changed."""
+        sums = observations.totals()[observations.rows[0], : self.days]
+        counted = sums @ self.counted / sums.sum(axis=1)
+        return observations.main.count / np.maximum(counted, LEAST_COUNTED)
+
+    def start(self, observations: Observations) -> Floats:
+        """Through the log of the main series, moved back by its delay, and with its total."""
+        main, response = observations.main, self.main.response
+        middles = (main.start + main.end) / 2 - observations.first_day - response.median
+        day = np.arange(-self.lead_in, self.days, dtype=float)
+        counts = self.at_steady_share(observations)
+        # A report of which little is in yet says little of where the curve lies.
+        is_firm = main.count >= FIRM_SHARE * counts if main.unfinished else counts >= 0
+        is_firm[0] = True
+        rates = np.interp(day, middles[is_firm], (counts / main.days)[is_firm])
+        logs = np.log(gaussian_filter1d(rates, max(self.knot_days / 2, 3), mode="nearest") + 0.05)
+        coefficients = np.interp(self.spline.centres, day + 0.5, logs)
+        curve = np.exp(self.spline.basis(day + 0.5) @ coefficients)
+        daily = np.convolve(curve, response.weights / response.weights.sum())[: len(day)]
+        expected = observations.totals()[observations.rows[0], : self.days] @ daily[self.lead_in :]
+        return coefficients + np.log(counts.sum() / expected.sum())
+
+    def shift(self, values: Floats) -> Floats:
+        lag = self.main.scale.share_and_lag(values)[1]
+        return np.nan_to_num(lag - self.typical_lag) * self.is_tied
+
+    def flow(self, solver: Solver, own: Floats, values: Floats, days: int) -> Floats:
+        times, per_day = solver.half_steps(self.lead_in + days) - self.lead_in, 2 * solver.substeps
+        share, shift = self.main.scale.share_and_lag(values)[0], self.shift(values)
+        logs = self.spline.evaluate(own, times, shift) - np.log(share)
+        flow = np.exp(np.clip(logs, -MAX_LOG, MAX_LOG, out=logs), out=logs)
+        past = slice(per_day * self.lead_in + 1)
+        shown_from = -self.main.response.median - shift
+        infected = flow[past] * np.clip(0.5 - per_day * (times[past, None] - shown_from), 0, 1)
+        since = (np.cumsum(infected[::-1], axis=0)[::-1] - infected / 2) / per_day
+        everyone = solver.naive_susceptible(values)
+        left_over = (1 - SPARED) * everyone - self.total_reports / share
+        cap = np.minimum(PAST_SHARE * left_over, self.past_reports / share)
+        cap = np.maximum(cap, LEAST_PAST_SHARE * everyone)
+        # This factor is the slope of tanh, which keeps the unseen infections under the cap.
+        flow[past] *= 1 - np.tanh(since / cap) ** 2
+        return flow * solver.model.days_per_unit
+
+    @cached_property
+    def renewal(self) -> Renewal:
+        return Renewal(self.spline, self.generation.weights, -self.lead_in, self.background)
+
+    @cached_property
+    def step_variances(self) -> Floats:
+        """For each of the changes of `renewal`, which end on the days after the first."""
+        variances = np.zeros(self.lead_in + self.days - 1)
+        for step in self.steps:
+            variances[step.days + self.lead_in - 1] += step.variances
+        return variances
+
+    @cached_property
+    def variances(self) -> Floats:
+        return (self.volatility * self.slack) ** 2 + self.step_variances
+
+    @cached_property
+    def roughness(self) -> tuple[Floats, Floats]:
+        gradient, precision = self.renewal.normal_equations(self.anchor, self.variances)
+        trace = 1e-12 * np.diag(precision).max()
+        rows = cholesky(precision + trace * np.eye(self.size))
+        return rows, rows @ self.anchor - solve_triangular(rows, gradient, trans="T")
+
+    @property
+    def growth_volatility(self) -> float:
+        """The sd of a day's change in the growth rate that the volatility amounts to."""
+        weights = self.generation.weights
+        return self.volatility / max(float(weights @ np.arange(len(weights))), 0.5)
+
+    def tuned(self) -> dict[str, Any]:
+        steps = json.dumps([asdict(step) for step in self.steps])
+        return {"steps": steps} | {n: getattr(self, n) for n in ("volatility", "slack", "anchor")}
+
+    def with_tuned(self, stored: Mapping[str, Any]) -> "VaryingTransmission":
+        steps = [Step(**s | {"chances": tuple(s["chances"])}) for s in json.loads(stored["steps"])]
+        return replace(self, **{**stored, "steps": tuple(steps)})

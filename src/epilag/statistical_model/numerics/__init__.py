@@ -1,0 +1,1 @@
+"""Splines, convolutions, delays, sparse algebra and the solver, as the model uses them."""

@@ -1,0 +1,66 @@
+"""The time from infection to a report, as weights on whole days."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammainc
+
+from epilag.arrays import Floats, Ints
+
+# The share of a distribution that its weights may leave out.
+TAIL = 1e-4
+
+
+def gamma_weights(mean: Floats, sd: float, length: int, shift: Floats | float = 0.0) -> Floats:
+    """The chance of a report 0, 1, 2... days after the day of infection, one column a mean.
+
+    An infection is equally likely at any time of its day, which keeps the mean exact. `shift` is
+    added to the delay, and an sd of zero makes it a fixed one.
+    """
+    mean = np.maximum(mean, 1e-9)
+    time = np.maximum(np.arange(-1.0, length + 1)[:, None] - shift, 0)
+    if sd > 0:
+        shape, scaled = (mean / sd) ** 2, time * mean / sd**2
+        waited = time * gammainc(shape, scaled) - mean * gammainc(shape + 1, scaled)
+    else:
+        waited = np.maximum(time - mean, 0)
+    weights = np.maximum(np.diff(waited, 2, axis=0), 0)
+    return weights / np.maximum(weights.sum(axis=0), 1e-300)
+
+
+def gamma_reach(mean: float, sd: float) -> int:
+    """A number of weights that holds all but a trace of the distribution."""
+    return math.ceil(mean + 4 * sd + 5 * sd**2 / max(mean, sd / 10, 1e-9)) + 2
+
+
+def without_tail(weights: Floats, tail: float = TAIL) -> Floats:
+    later = np.cumsum(np.abs(weights[::-1]))[::-1]
+    return weights[: max(np.count_nonzero(later > tail * later[0]), 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class DelayKernel:
+    """What one day's infections add to a series on that day and on each later one."""
+
+    weights: Floats
+    # People in a state are counted again every day, so they have shown once the count peaks.
+    level: bool = False
+
+    @cached_property
+    def _shown(self) -> Floats:
+        weights = np.maximum(self.weights, 0)
+        running = np.maximum.accumulate(weights) if self.level else np.cumsum(weights)
+        return running / running[-1]
+
+    def cdf(self, days: Ints) -> Floats:
+        """The share of a day's infections that has shown by the end of this many further days."""
+        return np.where(days < 0, 0, self._shown[np.clip(days, 0, len(self.weights) - 1)])
+
+    def quantile(self, share: float) -> int:
+        return int(np.argmax(self._shown >= share - 1e-9))
+
+    @property
+    def median(self) -> int:
+        return self.quantile(0.5)

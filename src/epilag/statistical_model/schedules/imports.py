@@ -1,0 +1,77 @@
+"""Imported cases, which infect others without being anyone's local offspring."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import sympy
+from scipy.ndimage import gaussian_filter1d
+
+from epilag.arrays import Floats, Ints
+from epilag.data.series import Series
+from epilag.errors import EpilagError
+from epilag.models.expressions import symbol
+from epilag.models.model import Flow, Model, Observable, Parameter
+from epilag.statistical_model.numerics.delays import DelayKernel
+from epilag.statistical_model.observation.sources import Ascertainment
+from epilag.statistical_model.options import IMPORTED
+from epilag.statistical_model.schedules.interface import Points, Schedule
+
+# Imports that cannot have been reported yet come at the mean rate of this many last days.
+RECENT_DAYS = 28
+# The curve of local infections cannot follow single imports, so they are smoothed with this sd.
+SMOOTHING_DAYS = 3.0
+
+
+@cache
+def with_imports(model: Model) -> Model:
+    """The model with a second way into its first infected stage, which all later stages see."""
+    if not model.infection_flows:
+        raise EpilagError(
+            f"{model.name} marks no flow with `infection: true`, so it has no place for imported "
+            "cases; mark one, or leave out `imported_column`"
+        )
+    first, arrival = model.infection_flows[0], f"{IMPORTED}_flow"
+    both = {symbol(first): symbol(first) + symbol(arrival)}
+    flows = {name: replace(f, rate=f.rate.xreplace(both)) for name, f in model.flows.items()}
+    flows[arrival] = Flow(None, model.flows[first].target, symbol(IMPORTED), False)
+    meaning = "imported infections, from the data"
+    parameter = Parameter(sympy.Integer(0), f"people/{model.time_unit}", 0, np.inf, None, meaning)
+    return replace(
+        model,
+        parameters={**model.parameters, IMPORTED: parameter},
+        definitions={name: meaning.xreplace(both) for name, meaning in model.definitions.items()},
+        flows=flows,
+        observables={
+            name: Observable(observable.expression.xreplace(both), observable.level)
+            for name, observable in model.observables.items()
+        },
+    )
+
+
+def by_day_of_infection(series: Series, first_day: int, days: int, delay: DelayKernel) -> Floats:
+    """The reported imports, spread back over their delay. The last entry is the data's last day."""
+    reach, weights = len(delay.weights) - 1, delay.weights / delay.weights.sum()
+    reported = np.zeros(days + reach)
+    for start, end, count in zip(series.start, series.end, series.count, strict=True):
+        span = np.arange(start, end + 1) - first_day
+        reported[span[(span >= 0) & (span < days)]] += count / len(span)
+    reported[days:] = reported[:days][-RECENT_DAYS:].mean()
+    infected = np.convolve(reported, weights[::-1])[: days + reach]
+    return gaussian_filter1d(infected, SMOOTHING_DAYS, mode="reflect")
+
+
+@dataclass(frozen=True, eq=False)
+class Imports(Schedule):
+    """They are taken to be reported as completely as local cases are."""
+
+    infected: Floats
+    days: int
+    scale: Ascertainment
+    parameter = IMPORTED
+
+    def daily(self, before: Floats, days: Ints, points: Points) -> Floats:
+        known = np.arange(self.days - len(self.infected), self.days)
+        recent = self.infected[-RECENT_DAYS:].mean()
+        cases = np.interp(days[:, None] + points.shift, known, self.infected, left=0, right=recent)
+        return cases * self.scale.model.days_per_unit / self.scale.share_and_lag(points.values)[0]
