@@ -27,6 +27,8 @@ RULES = {
     "unreported-end": ("closing gap was left out", "closing gaps were left out"),
     "correction": ("downward correction was absorbed", "downward corrections were absorbed"),
     "backlog": ("backlog was shared out", "backlogs were shared out"),
+    "bunched": ("bunched report was merged", "bunched reports were merged"),
+    # Only in results that earlier versions stored.
     "early": ("early report was merged", "early reports were merged"),
     "baseline": ("opening total was left out", "opening totals were left out"),
     "gap": ("stretch had no count in the file", "stretches had no count in the file"),

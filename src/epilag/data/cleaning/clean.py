@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epilag.data.cleaning.backlogs import cut_backlogs
+from epilag.data.cleaning.corrections import lift_corrections
 from epilag.data.cleaning.intervals import amount
-from epilag.data.cleaning.revisions import absorb_corrections, spread_backlogs
+from epilag.data.cleaning.sharing import share_out
 from epilag.data.cleaning.unreported import merge_unreported
 from epilag.data.options import INPUT_MEASURES, ReadOptions
 from epilag.data.reports import Reports
@@ -33,11 +35,14 @@ def clean(reports: Reports, options: ReadOptions, until: int | None = None) -> S
         return series
     # Where every count has its day of report, a zero or a spike is no fault of reporting.
     has_own_dates = bool(reports.arrivals and not reports.arrivals.snapshots)
-    cleaned = absorb_corrections(series)
+    cleaned, revisions = lift_corrections(series)
     if options.zeros == "missing" or (options.zeros == "auto" and not has_own_dates):
         cleaned = merge_unreported(cleaned, every_zero=options.zeros == "missing")
     if options.backlogs == "spread" and not has_own_dates:
-        cleaned = spread_backlogs(cleaned)
+        cleaned, backlogs = cut_backlogs(cleaned)
+        revisions += backlogs
+    # Last, so that a late revision cannot change how an earlier report is judged.
+    cleaned = share_out(cleaned, revisions)
     if arrivals and (has_own_dates or until is None or len(arrivals.snapshots) > 1):
         today = arrivals.last if until is None else until
         return replace(cleaned, unfinished=unfinished_part(arrivals, series, today))

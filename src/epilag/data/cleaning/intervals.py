@@ -7,6 +7,8 @@ import numpy as np
 from epilag.arrays import Bools, Floats, Ints
 from epilag.data.series import Series
 
+WEEK = 7
+
 
 def join(series: Series, joins_next: Bools) -> Series:
     """Merge each marked interval into the one after it."""

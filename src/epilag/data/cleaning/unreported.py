@@ -1,19 +1,20 @@
 """Telling days without a report from days without cases."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epilag.arrays import Bools
 from epilag.data.cleaning.intervals import amount, join, rates_around, touches_next
+from epilag.data.cleaning.sharing import FADE_DAYS, shares
+from epilag.data.cleaning.strays import strays
 from epilag.data.series import Change, Series
 
 SIZE = 5.0  # negative binomial size of the noisiest counts that must pass as they are
 IMPOSSIBLE = 1e-4
 UNLIKELY = 0.1  # enough where the source is seen to skip reports
-HABIT_RUNS, HABIT_DAYS = 3, 90
-TOKEN_SHARE, TOKEN_MARGIN = 0.1, 2.0
+HABIT_RUNS, HABIT_DAYS_BEFORE, HABIT_DAYS_AFTER = 3, 180, 21
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Run:
 
 
 def merge_unreported(series: Series, every_zero: bool = False) -> Series:
-    """Merge implausible zeros and token counts into the next report."""
-    runs = list(_runs(series, (series.count == 0) | _tokens(series)))
+    """Merge implausible zeros and stray counts into the next report."""
+    runs = list(_runs(series, (series.count == 0) | strays(series)))
     if not every_zero:
         runs = _implausible(series, runs)
     joins_next = np.zeros(len(series), dtype=bool)
@@ -35,19 +36,18 @@ def merge_unreported(series: Series, every_zero: bool = False) -> Series:
     changes = []
     for run in runs:
         span = slice(run.first, run.stop)
-        tokens = series.count[span].sum()
-        what = f"no report but for a token count of {amount(tokens)}" if tokens else "no report"
+        stray = series.count[span].sum()
+        what = f"no report but for a stray count of {amount(stray)}" if stray else "no report"
         if run.closed:
             joins_next[span] = True
             rule, outcome = "unreported", "merged with the next report"
-        elif not tokens:
+        elif not stray:
             missing[span] = True
             rule, outcome = "unreported-end", "missing, since none follows"
         else:
-            # The count joins the report before it, so that the total holds.
             missing[span] = True
-            series = _moved(series, span, run.first - 1)
-            rule, outcome = "unreported-end", "missing, and the count added to the report before"
+            series = _moved_back(series, span, missing)
+            rule, outcome = "unreported-end", "missing, and the count shared among the last reports"
         days = int(series.start[run.first]), int(series.end[run.stop - 1])
         changes.append(Change(rule, *days, f"{what}; {outcome}"))
     if missing.all():
@@ -55,11 +55,13 @@ def merge_unreported(series: Series, every_zero: bool = False) -> Series:
     return join(series.select(~missing), joins_next[~missing]).with_changes(changes)
 
 
-def _moved(series: Series, span: slice, target: int) -> Series:
-    count = series.count.copy()
-    count[target] += count[span].sum()
+def _moved_back(series: Series, span: slice, missing: Bools) -> Series:
+    """Keep the total. Given to the last report alone, the strays would pass for a rise."""
+    age = series.end[span.start - 1] - series.end
+    weights = series.count * ((age >= 0) & (age < FADE_DAYS) & ~missing)
+    count = series.count + shares(series.count[span].sum(), weights)
     count[span] = 0
-    return Series(series.start, series.end, count, series.dated, series.level, series.changes)
+    return replace(series, count=count)
 
 
 def _runs(series: Series, quiet: Bools) -> Iterator[Run]:
@@ -68,24 +70,6 @@ def _runs(series: Series, quiet: Bools) -> Iterator[Run]:
     firsts = np.flatnonzero(quiet & ~np.r_[False, continues[:-1]])
     for first, last in zip(firsts, np.flatnonzero(quiet & ~continues), strict=True):
         yield Run(int(first), int(last) + 1, bool(touches[last]))
-
-
-def _tokens(series: Series) -> Bools:
-    """Counts far below the level on both sides, such as one province's on a holiday."""
-    rate = series.count / series.days
-    level = np.zeros(len(series))
-    for days in (7, 14):
-        before, after = rates_around(series, days)
-        # Past the last full report, only the level before can tell.
-        is_tail = np.maximum.accumulate(rate[::-1])[::-1] < TOKEN_SHARE * before
-        level = np.fmax(level, np.where(is_tail, before, np.minimum(before, after)))
-    tokens = (rate > 0) & (rate <= TOKEN_SHARE * level - TOKEN_MARGIN) & (series.days == 1)
-    for run in _runs(series, tokens | (rate == 0)):
-        # A true trough is left gradually, and a true decline is entered so.
-        outer, inner = (run.stop, run.stop - 1) if run.closed else (run.first - 1, run.first)
-        if run.first == 0 or rate[inner] > TOKEN_SHARE * rate[outer]:
-            tokens[run.first : run.stop] = False
-    return tokens
 
 
 def _implausible(series: Series, runs: list[Run]) -> list[Run]:
@@ -113,7 +97,8 @@ def _implausible(series: Series, runs: list[Run]) -> list[Run]:
         previous, spanned = run.stop, days
     day = series.start[[run.first for run in runs]]
     certain = day[chance < IMPOSSIBLE]
-    nearby = np.searchsorted(certain, day + HABIT_DAYS) - np.searchsorted(certain, day - HABIT_DAYS)
+    nearby = np.searchsorted(certain, day + HABIT_DAYS_AFTER)
+    nearby -= np.searchsorted(certain, day - HABIT_DAYS_BEFORE)
     limit = np.where(nearby >= HABIT_RUNS, UNLIKELY, IMPOSSIBLE)
     return [run for run, skipped in zip(runs, chance < limit, strict=True) if skipped]
 
