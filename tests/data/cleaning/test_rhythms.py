@@ -6,6 +6,8 @@ import pytest
 from epilag.data.cleaning.clean import clean
 from epilag.data.options import ReadOptions
 from epilag.data.reading.read import read_series
+from epilag.data.reports import Reports
+from epilag.data.series import Series
 from tests.data.samples import daily, rows
 
 AUTO = ReadOptions()
@@ -81,6 +83,25 @@ def test_the_first_weekly_report_is_no_backlog_where_a_large_province_stays_dail
     series = clean(daily([1000] * 42 + [300] * 6 + [5200]), AUTO)
     assert rows(series)[-1] == ("42", "48", 7000)
     assert set(series.count[:-1]) == {1000}
+
+
+def test_a_timely_report_joins_the_late_one_before_it():
+    series = clean(daily([0, 0, 1800, 0, 0, 0, 2400] * 6 + [0, 0, 0, 0, 0, 2400, 1800]), AUTO)
+    assert rows(series)[-1] == ("42", "48", 4200)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_total_is_kept_with_missing_days_and_longer_intervals(seed):
+    rng = np.random.default_rng(seed)
+    for length in range(1, 90):
+        days = rng.choice([1, 1, 1, 1, 2, 6, 7, 30], length)
+        end = np.cumsum(days + rng.choice([0, 1, 9], length, p=[0.9, 0.08, 0.02]))
+        count = rng.choice([0.0, 0, 0, 3, 40, 900, 1000, -30], length)
+        count[rng.integers(length)] += max(-count.sum(), rng.choice([0, 50_000]))
+        series = clean(Reports(Series(end - days + 1, end, count, dated=False)), AUTO)
+        assert series.count.sum() == count.sum()
+        assert (series.count >= 0).all()
+        assert series.days.sum() <= days.sum()
 
 
 def test_a_last_report_is_never_cut():

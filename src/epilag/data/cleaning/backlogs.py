@@ -21,34 +21,37 @@ TIMES_WEEK = 2.0  # a week may be this much above the weeks before it with no ba
 
 
 def cut_backlogs(series: Series) -> tuple[Series, list[Revision]]:
-    """Merge a spike with its week if that explains it, and else cut it to the level around it."""
+    """Merge a spike with the days that it holds, or else cut it to the level around it."""
     rate = series.count / series.days
     before, after = rates_around(series, NEIGHBOUR_DAYS, reports=3)
     low, high = neighbourhood(series, NEIGHBOUR_DAYS, reports=3)
-    suspect = rate > TIMES_MEAN * np.fmax(before, after)
-    suspect &= series.start - series.start[0] >= NEIGHBOUR_DAYS
+    level = np.fmax(before, after)
+    suspect = (rate > TIMES_PEAK * level) & (series.start - series.start[0] >= NEIGHBOUR_DAYS)
     count, joins_next = series.count.copy(), np.zeros(len(series), dtype=bool)
     changes, backlogs = [], []
-    for index in np.flatnonzero(suspect):
+    for index in map(int, np.flatnonzero(suspect)):
         usual = np.round(np.nanmean([before[index], after[index]]) * series.days[index])
         excess = count[index] - usual
         # A backlog needs a past to belong to; without one this is a sudden outbreak.
         if excess < LEAST_EXCESS or series.count[:index].sum() < excess / 2:
             continue
         others = np.r_[low[index] : index, index + 1 : high[index]]
-        is_steep = rate[index] > TIMES_PEAK * rate[others].max()
         is_large = count[index] > TIMES_PEAK * series.count[others].max()
-        first = _start_of_week(series, int(index))
+        is_spike = rate[index] > TIMES_MEAN * level[index]
+        is_lone = is_large and rate[index] > TIMES_PEAK * rate[others].max()
+        first = _start_of_week(series, index)
         week = series.count[first : index + 1].sum() / series.days[first : index + 1].sum()
-        is_sooner = series.days[first:index].max(initial=0) > series.days[index]
+        if not (is_spike and week <= TIMES_WEEK * before[first]):
+            # An ordinary report has a high rate if it comes soon after one that was late.
+            is_soon = not is_large and series.days[index - 1] > series.days[index]
+            first = max(first, index - 1) if is_soon else index
         reported, end = amount(count[index]), int(series.end[index])
-        is_leap = first < index and rate[index] > TIMES_PEAK * rate[first:index].max()
-        if is_leap and (week <= TIMES_WEEK * before[first] or (is_sooner and not is_large)):
+        if first < index and rate[index] > TIMES_PEAK * rate[first:index].max():
             joins_next[first:index] = True
             description = f"a report of {reported} holds earlier days too; merged with them"
             changes.append(Change("bunched", int(series.start[first]), end, description))
         # Only a later report can tell a backlog from the start of a wave.
-        elif is_steep and is_large and index < len(series) - 1:
+        elif is_spike and is_lone and index < len(series) - 1:
             count[index] = usual
             description = (
                 f"a backlog: {amount(excess)} of the {reported} reported were spread, "

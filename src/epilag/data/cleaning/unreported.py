@@ -57,8 +57,9 @@ def merge_unreported(series: Series, every_zero: bool = False) -> Series:
 
 def _moved_back(series: Series, span: slice, missing: Bools) -> Series:
     """Keep the total. Given to the last report alone, the strays would pass for a rise."""
-    age = series.end[span.start - 1] - series.end
-    weights = series.count * ((age >= 0) & (age < FADE_DAYS) & ~missing)
+    weights = np.where(missing, 0, series.count)
+    weights[span.start :] = 0
+    weights[series.end <= series.end[weights > 0][-1] - FADE_DAYS] = 0
     count = series.count + shares(series.count[span].sum(), weights)
     count[span] = 0
     return replace(series, count=count)
