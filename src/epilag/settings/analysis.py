@@ -159,10 +159,6 @@ def _check_parts(analysis: Analysis) -> None:
     for key, needed in NEEDS.items():
         if key in keys and needed not in keys:
             raise EpilagError(f"{key}: it needs `{needed}` (--{needed.replace('_', '-')}) too")
-    imports = next(iter(analysis.inputs.values())).options.imported_column
-    if "contacts" in keys and (imports or "strains" in keys):
-        other = "imported cases" if imports else "strains"
-        raise EpilagError(f"contacts: groups and {other} cannot be in one analysis; make one each")
 
 
 @contextmanager
