@@ -1,6 +1,10 @@
-"""The pages that are made from other files. Run, it writes reference.md. MkDocs uses its hook."""
+"""The pages that are made from other files. MkDocs uses its hook.
+
+Run, it writes reference.md and the tables of keys in configuration.md.
+"""
 
 import inspect
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +13,8 @@ from mkdocs.structure.files import File, Files
 
 import epilag
 from epilag.cli import main
+from epilag.data.declaration import Option
+from epilag.settings import specification
 
 DOCS = Path(__file__).parent
 FROM_THE_TOP = {"index.md": "README.md", "contributing.md": "CONTRIBUTING.md"}
@@ -59,5 +65,25 @@ def reference() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def _row(name: str, option: Option) -> str:
+    mark = " †" if "compare" in option.also else r" \*" if option.also else ""
+    default = option.written_default and f"`{option.written_default}`"
+    choices = ", ".join(f"`{choice}`" for choice in option.choices)
+    meaning = f"{option.help} The choices are {choices}." if choices else option.help
+    return f"| `{name}`{mark} | {default} | {meaning} |\n"
+
+
+def with_tables(page: str) -> str:
+    """Under each `<!-- keys: NAME -->` goes the table of that block of the specification."""
+
+    def table(found: re.Match[str]) -> str:
+        rows = (_row(*each) for each in getattr(specification, found[2]).items())
+        return f"{found[1]}| key | default | meaning |\n|---|---|---|\n{''.join(rows)}"
+
+    return re.sub(r"(<!-- keys: (\w+) .*-->\n\n)(?:\|.*\n)+", table, page)
+
+
 if __name__ == "__main__":
     (DOCS / "reference.md").write_text(reference(), encoding="utf-8")
+    page = DOCS / "configuration.md"
+    page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -70,10 +70,12 @@ def test_the_second_tutorial_recovers_its_truth(tmp_path, monkeypatch):
 
 def test_the_reference_is_that_of_the_code(tmp_path):
     # In a new process, since click keeps the help option of a command's first call.
-    shutil.copy(ROOT / "docs" / "generate.py", tmp_path)
+    for name in ("generate.py", "configuration.md"):
+        shutil.copy(ROOT / "docs" / name, tmp_path)
     subprocess.run([sys.executable, tmp_path / "generate.py"], check=True)
-    generated = (tmp_path / "reference.md").read_text(encoding="utf-8")
-    assert generated == (ROOT / "docs" / "reference.md").read_text(encoding="utf-8"), "make docs"
+    for name in ("reference.md", "configuration.md"):
+        generated = (tmp_path / name).read_text(encoding="utf-8")
+        assert generated == (ROOT / "docs" / name).read_text(encoding="utf-8"), "make docs"
 
 
 def test_the_site_builds_with_no_broken_link(tmp_path):

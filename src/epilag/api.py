@@ -5,7 +5,6 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,7 +13,6 @@ import scipy.linalg  # noqa: F401  Loads scipy's own BLAS, so that the limit on 
 from threadpoolctl import threadpool_limits
 
 from epilag.data.cleaning.clean import data_table
-from epilag.data.options import ReadOptions
 from epilag.data.reading.read import read_series
 from epilag.data.sources.download import locate
 from epilag.errors import EpilagError
@@ -22,9 +20,10 @@ from epilag.files import find_writable_cache
 from epilag.pipeline.one_process import run_analysis
 from epilag.report.result import Result
 from epilag.settings.analysis import Analysis, data_block, describe
+from epilag.settings.specification import DATA, ORIGIN
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
-DATA_KEYS = {"observable", *(option.name for option in fields(ReadOptions))}
+DATA_KEYS = DATA.keys() - ORIGIN.keys()
 
 
 def read(data: Data, **options: Any) -> pd.DataFrame:
@@ -79,6 +78,8 @@ def _describe(name: str, data: Data, given: Mapping[str, Any]) -> Analysis:
     frames = {}
 
     def named(source: Any, label: str) -> Any:
+        if isinstance(source, Mapping) and "file" in source:
+            return {**source, "file": named(source["file"], label)}
         if not isinstance(source, pd.DataFrame):
             return source
         frames[label] = source

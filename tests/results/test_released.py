@@ -36,13 +36,9 @@ def keys_of(value, path=""):
     return set().union(*({f"{path}/{k}"} | keys_of(v, f"{path}/{k}") for k, v in value.items()))
 
 
-def settings_in(part):
-    """The keys that a schema allows, at any depth."""
-    if isinstance(part, list):
-        return set().union(*map(settings_in, part))
-    if not isinstance(part, dict):
-        return set()
-    return set(part.get("properties", ())).union(*map(settings_in, part.values()))
+def settings_in(rules):
+    """The path to every key that a schema allows."""
+    return {path for path in keys_of(rules) if path.split("/")[-2] == "properties"}
 
 
 def shape(folder):
@@ -56,9 +52,9 @@ def test_every_flag_key_and_name_is_still_there(project):
     for name, flags in released["flags"].items():
         options = main.get_command(click.Context(main), name).params
         assert set(flags) <= {flag for each in options for flag in each.opts + each.secondary_opts}
-    for name, part in released["schema"]["$defs"].items():
-        assert settings_in(part) <= settings_in(schema()["$defs"][name]), name
-    assert settings_in(released["schema"]) <= settings_in(schema())
+    keys = settings_in({k: v for k, v in released["schema"].items() if k != "$defs"})
+    assert "/properties/analyses/additionalProperties/properties/data/properties/file" in keys
+    assert keys <= settings_in(schema())
     assert set(released["names"]) <= set(epilag.__all__)
     assert set(released["result"]) <= set(epilag.Result.__dataclass_fields__)
 

@@ -10,8 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
-from epilag.data.options import CHOICES, INTERNAL, ReadOptions
-from epilag.data.sources.catalogue import SOURCES
+from epilag.data.options import ReadOptions
 from epilag.errors import EpilagError
 from epilag.settings.analysis import describe
 from epilag.settings.configuration import check_keys_differ, read_configuration
@@ -19,7 +18,8 @@ from epilag.settings.schema import schema
 from epilag.statistical_model.options import FitOptions
 
 ROOT = Path(__file__).parents[2]
-PARTS = schema()["$defs"]
+ANALYSIS = schema("analysis")["properties"]
+SERIES = ANALYSIS["series"]["additionalProperties"]["properties"]
 
 
 def one(**settings):
@@ -28,19 +28,16 @@ def one(**settings):
 
 def test_the_schema_is_one_and_knows_every_option():
     Draft202012Validator.check_schema(schema())
-    reading = {field.name for field in dataclasses.fields(ReadOptions)} - set(INTERNAL)
-    assert PARTS["reading"].keys() == reading | {"file", "source"}
-    # Steps in parameters are written among those of `change`.
-    fitting = {field.name for field in dataclasses.fields(FitOptions)} - {"parameter_changes"}
-    assert fitting <= PARTS["analysis"]["properties"].keys()
-    assert PARTS["source"]["enum"] == list(SOURCES)
-    for name, choices in CHOICES.items():
-        assert set(PARTS["reading"][name]["enum"]) - {None} == set(choices)
+    # The fields that are left out follow from other settings.
+    reading = {field.name for field in dataclasses.fields(ReadOptions)} - {"from_zero", "since"}
+    assert ANALYSIS["data"]["properties"].keys() == reading | {"file", "source", "observable"}
+    fitting = {field.name for field in dataclasses.fields(FitOptions)}
+    assert fitting - ANALYSIS.keys() == {"parameter_changes", "streams"}
 
 
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "configuration.md").read_text()
-    keys = {*schema()["properties"], *PARTS["analysis"]["properties"], *PARTS["reading"]}
+    keys = {*schema()["properties"], *ANALYSIS, *SERIES}
     assert [key for key in sorted(keys) if f"`{key}`" not in page] == []
 
 
@@ -166,7 +163,7 @@ def test_deaths_are_not_fitted_as_cases():
     ]
 
 
-KEYS = st.sampled_from(sorted({*PARTS["analysis"]["properties"], *PARTS["reading"], "from"}))
+KEYS = st.sampled_from(sorted({*ANALYSIS, *SERIES, "from"}))
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5) | st.dates(),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=2),
@@ -174,7 +171,7 @@ VALUES = st.recursive(
 )
 
 
-@pytest.mark.parametrize("key", sorted(PARTS["analysis"]["properties"]))
+@pytest.mark.parametrize("key", sorted(ANALYSIS))
 @given(value=VALUES)
 def test_any_value_is_refused_plainly_or_becomes_json(key, value):
     try:

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from epilag.cli.flags import flags_for
+from epilag.settings.specification import ANALYSIS
+
 if TYPE_CHECKING:
     from epilag.models.model import Model
 
@@ -28,7 +31,8 @@ def _read_settings(_: click.Context, __: click.Parameter, texts: Iterable[str]) 
 
 
 model_argument = click.argument("model_name", metavar="MODEL")
-preset_option = click.option(
+preset_option = flags_for({"preset": ANALYSIS["preset"]})
+set_option = click.option(
     "--preset", metavar="NAME", help="Start from this set of values in the model file."
 )
 set_option = click.option(

@@ -1,16 +1,19 @@
 """`epilag read`: show a file as it is understood."""
 
+from typing import Any
+
 import click
 
-from epilag.cli.input_options import input_options
+from epilag.cli.flags import flags_for
 from epilag.data.options import ReadOptions
+from epilag.settings.specification import READING
 
 
 @click.command()
 @click.argument("file")
-@input_options
+@flags_for(READING)
 @click.option("--changes", is_flag=True, help="List every change to the data, not one of a kind.")
-def read(file: str, read_options: ReadOptions, changes: bool) -> None:
+def read(file: str, changes: bool, **flags: Any) -> None:
     """Print the cleaned series as CSV: start,end,cases.
 
     FILE is a CSV or TSV file, a workbook, or a source: jhu, who, who-weekly, owid or dpc. What
@@ -19,7 +22,8 @@ def read(file: str, read_options: ReadOptions, changes: bool) -> None:
     from epilag.data.reading.read import read_series
     from epilag.data.sources.download import locate
 
-    reading = read_series(locate(file, read_options.measure), read_options)
+    options = ReadOptions(**{key: value for key, value in flags.items() if value is not None})
+    reading = read_series(locate(file, options.measure), options)
     series = reading.series
     for note in reading.notes:
         click.echo(f"note: {note}", err=True)

@@ -1,66 +1,83 @@
-"""What a user can say about a file. Each field is a configuration key and a flag."""
+"""What a user can say about a file. Each option is a key of a data block, and a flag."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
+from epilag.data.declaration import declared, option, shared
+from epilag.data.forms import Count, Day, Name, Whole
 from epilag.data.limits import MAX_DAYS
 from epilag.data.words import key
 from epilag.errors import EpilagError
 
-CHOICES = {
-    "measure": ("cases", "deaths", "recovered", "quarantined"),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "date_marks": ("start", "end"),
-    "decimal": (".", ","),
-    "repeated": ("sum", "first", "last"),
-    "gaps": ("missing", "zero", "merge"),
-    "zeros": ("auto", "real", "missing"),
-    "backlogs": ("spread", "keep"),
-    "weeks": ("iso", "mmwr"),
-    "suppressed": ("middle", "missing"),
-}
 # Series that drive a model and are not fitted. `values` are any real numbers, such as mobility.
 INPUT_MEASURES = ("doses", "tests", "values")
-# Fields that follow from other settings, and so are no keys or flags themselves.
-INTERNAL = ("from_zero", "since")
-_TEXTS = (
-    *("country", "province", "start", "end", "since"),
-    *("date_column", "count_column", "imported_column", "report_date_column", "sheet"),
-)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """Which rows to take, and overrides of what is otherwise detected (None)."""
 
-    country: str | None = None
-    province: str | None = None
-    start: str | None = None
-    end: str | None = None
-    measure: str = "cases"
-    date_column: str | None = None
-    count_column: str | None = None
-    where: tuple[str, ...] = ()
-    date_order: str | None = None
-    date_marks: str | None = None
-    cumulative: bool | None = None
-    stock: bool | None = None
-    line_list: bool | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    repeated: str | None = None
-    gaps: str | None = None
-    zeros: str = "auto"
-    backlogs: str = "spread"
-    imported_column: str | None = None
-    weeks: str | None = None
-    rolling_sum: int | None = None
-    suppressed: str = "middle"
-    report_date_column: str | None = None
-    snapshots: tuple[str, ...] = ()
-    incomplete: int | None = None
+    country: str | None = option(flag="NAME")
+    """Country, by name, alias or ISO code."""
+    province: str | None = option(flag="NAME")
+    """One province; `mainland` leaves out JHU's overseas rows."""
+    start: str | None = option(flag="DATE", form=Day)
+    """First day, as an ISO date or a day number."""
+    end: str | None = option(flag="DATE", form=Day)
+    """Last day."""
+    measure: str = option("cases", choices=("cases", "deaths", "recovered", "quarantined"))
+    """What to count, in a file that holds several things."""
+    date_column: str | None = option(flag="NAME")
+    """Column of dates, weeks or day numbers (or its position)."""
+    count_column: str | None = option(flag="NAME")
+    """Column of counts (or its position)."""
+    imported_column: str | None = shared(flag="NAME")
+    """Column of imported cases, apart from the local ones."""
+    tested_column: str | None = shared(flag="NAME")
+    """Column of the number tested, of which the counts were positive; for binomial noise."""
+    report_date_column: str | None = shared(flag="NAME")
+    """Column of the days on which counts [became known](unfinished-data.md)."""
+    snapshots: tuple[Name, ...] = option((), flag="FILE", repeats=True)
+    """Earlier versions of the file."""
+    incomplete: Whole | None = shared(flag="DAYS")
+    """Leave out so many last days."""
+    where: tuple[str, ...] = option(
+        (), flag="COLUMN=VALUE", form=dict | list | str | None, repeats=True
+    )
+    """Use only such rows, or with `!=` the others."""
+    date_order: str | None = option(choices=("dmy", "mdy", "ymd"))
+    """Order of the parts of dates like 01/02/2021."""
+    date_marks: str | None = option(choices=("start", "end"))
+    """Whether a date is the first or the last day of its period."""
+    weeks: str | None = option(choices=("iso", "mmwr"))
+    """Numbered weeks begin on Monday (iso) or on Sunday (mmwr)."""
+    rolling_sum: Count | None = option(flag="DAYS")
+    """Each number is the sum of so many days."""
+    cumulative: bool | None = option()
+    """The counts are running totals."""
+    stock: bool | None = option()
+    """The counts are people now in a state, such as quarantine."""
+    line_list: bool | None = option()
+    """Each row is one case."""
+    sheet: str | None = option(flag="NAME")
+    """Sheet of a workbook (or its position)."""
+    encoding: str | None = option(flag="NAME")
+    """Text encoding, such as cp1252."""
+    separator: str | None = option(flag="CHAR")
+    """Column separator, or `tab` or `space`."""
+    decimal: str | None = option(choices=(".", ","))
+    """Decimal mark; the other mark groups thousands."""
+    repeated: str | None = option(choices=("sum", "first", "last"))
+    """What to do with rows that share a date."""
+    gaps: str | None = option(choices=("missing", "zero", "merge"))
+    """Absent dates and empty cells are missing, zero, or part of the next report."""
+    suppressed: str = option("middle", choices=("middle", "missing"))
+    """Read a cell such as `<5` as the middle of its range, or as empty."""
+    zeros: str = option("auto", choices=("auto", "real", "missing"))
+    """Zeros are judged by the counts around them, are real, or are missed reports."""
+    backlogs: str = option("spread", choices=("spread", "keep"))
+    """Spread lone spikes over earlier days, or keep them."""
+    # These follow from other settings, and so are no keys or flags themselves.
     from_zero: bool = False  # the first running total is a count, and not just a baseline
     since: str | None = None  # the first day that this count covers; implies from_zero
 
@@ -68,9 +85,9 @@ class ReadOptions:
         if isinstance(self.country, bool):
             raise EpilagError('YAML reads an unquoted NO as false: write country: "NO" or Norway.')
         # YAML and notebooks hand over dates, numbers, lists and mappings.
-        for name in _TEXTS:
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, str(value))
+        for field in fields(self):
+            if field.type == str | None and (value := getattr(self, field.name)) is not None:
+                object.__setattr__(self, field.name, str(value))
         object.__setattr__(self, "where", _conditions(self.where))
         object.__setattr__(self, "snapshots", tuple(map(str, self.snapshots)))
         if self.snapshots and self.report_date_column:
@@ -104,6 +121,9 @@ class ReadOptions:
     def selects_by(self, column: str) -> bool:
         """Whether `where` names the values of this column that are wanted."""
         return any(wanted and key(name) == key(column) for name, wanted in self.conditions)
+
+
+CHOICES = {name: each.choices for name, each in declared(ReadOptions).items() if each.choices}
 
 
 def _conditions(where: Mapping[str, object] | tuple[str, ...] | str) -> tuple[str, ...]:

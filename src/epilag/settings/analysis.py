@@ -10,17 +10,15 @@ from typing import Any
 from epilag.data.options import ReadOptions
 from epilag.data.sources.catalogue import RAW_FOLDER, SOURCES, RemoteFile, source_files
 from epilag.errors import EpilagError
-from epilag.statistical_model.options import METHODS
+from epilag.settings.specification import BESIDE_DATA, STREAM, AnalysisKeys
+from epilag.statistical_model.options import FitOptions
 
-DEFAULT_MODEL = "seiqr"
 # Keys that add results to a fit without changing it.
 EXTRAS = ("forecast", "backtest", "scenarios", "compare")
 # Keys that describe one column, which a further series does not inherit.
-COLUMN_KEYS = ("observable", "measure", "count_column", "cumulative", "stock")
+COLUMN_KEYS = ("observable", "measure", "count_column", "tested_column", "cumulative", "stock")
 # Keys that describe one file, which a series from another does not inherit.
 FILE_KEYS = ("file", "source", "report_date_column", "snapshots")
-# Keys of a data block that may also stand beside it.
-ALSO_BESIDE_DATA = ("imported_column", "report_date_column", "incomplete")
 NEEDS = {"group_column": "contacts", "contacts": "group_column"}
 MEASURES = {
     "cases": "cases",
@@ -50,11 +48,11 @@ class Analysis:
 
     @property
     def model(self) -> str:
-        return self.settings.get("model", DEFAULT_MODEL)
+        return self.settings.get("model", AnalysisKeys.model)
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return tuple(self.settings.get("methods", METHODS))
+        return tuple(self.settings.get("methods", FitOptions.methods))
 
     @property
     def fit_settings(self) -> dict[str, Any]:
@@ -72,14 +70,14 @@ class Analysis:
     def inputs(self) -> dict[str, Input]:
         """The input of each observable, the main one first."""
         main = data_block(self.settings["data"])
-        main = {key: self.settings[key] for key in ALSO_BESIDE_DATA if key in self.settings} | main
+        main = {key: self.settings[key] for key in BESIDE_DATA if key in self.settings} | main
         observables = {measure: observable for observable, measure in MEASURES.items()}
         name = main.pop("observable", observables[main.get("measure", "cases")])
         inputs = {name: _input("data", name, main)}
         for name, given in self.settings.get("series", {}).items():
             if name in inputs:
                 raise EpilagError(f"series.{name}: `data` is this series already; drop one")
-            own = data_block(given)
+            own = {k: v for k, v in data_block(given).items() if k not in STREAM}
             replaced = FILE_KEYS if own.keys() & {"file", "source"} else ()
             inherited = {k: v for k, v in main.items() if k not in COLUMN_KEYS + replaced}
             if name not in MEASURES and not (replaced or own.keys() & {*COLUMN_KEYS, "where"}):

@@ -14,8 +14,16 @@ from epilag.models.groups.contacts import Contacts
 from epilag.models.model import Model
 from epilag.models.priors import parse_prior
 from epilag.models.values import check_name, given_values
-from epilag.settings.analysis import blamed
-from epilag.statistical_model.options import METHODS, FitOptions, ParameterChoice, Period, is_fitted
+from epilag.settings.analysis import blamed, data_block
+from epilag.settings.specification import STREAM
+from epilag.statistical_model.options import (
+    METHODS,
+    FitOptions,
+    ParameterChoice,
+    Period,
+    StreamChoice,
+    is_fitted,
+)
 from epilag.statistical_model.parameters.timing import (
     MAX_DELAY_DAYS,
     NO_DISEASE,
@@ -43,7 +51,8 @@ def fit_options(
         with blamed(key):
             given[key] = READERS[key](given[key], main)
     given["methods"] = tuple(name for name in METHODS if name in given.get("methods", METHODS))
-    options = FitOptions(parameters=choices, **given)
+    streams = {name: _stream(name, own, main) for name, own in settings.get("series", {}).items()}
+    options = FitOptions(parameters=choices, streams=streams, **given)
     if options.disease is None and model.disease:
         is_own = chooses_own_timing(model, names, options, settings.get("truth", ()))
         if is_own and not options.dated_by:
@@ -121,6 +130,21 @@ def _exact(given: str | list[Any], series: Series) -> Period:
     return period
 
 
+def _delay(given: str | list[Any], series: Series) -> Period:
+    period = _period(given, series)
+    if max(period.mean, period.sd) > MAX_DELAY_DAYS:
+        raise EpilagError(f"a delay may be at most {MAX_DELAY_DAYS:g} days; give it in days")
+    return period
+
+
+def _share(given: float | str, _: Series) -> float | str:
+    if not isinstance(given, str):
+        return float(given)
+    if not 0 < parse_prior(given).quantile(np.array(0.5), upper=False) <= 1:
+        raise EpilagError(f"the median of '{given}' is not in (0, 1]; write 2% as 0.02")
+    return given
+
+
 def _window(given: str | list[Any], series: Series) -> tuple[int, int]:
     ends = given if isinstance(given, list) else given.split(":")
     if len(ends) != 2 or series.day(ends[0]) > series.day(ends[1]):
@@ -135,10 +159,20 @@ READERS: dict[str, Callable[[Any, Series], Any]] = {
     "generation_time": _period,
     "serial_interval": _period,
     "report_delay": _period,
+    "delay": _delay,
+    "ascertainment": _share,
     "r0_window": _window,
     "model_start": lambda day, series: series.day(day),
     "change": lambda days, series: tuple(d if d == "auto" else series.day(d) for d in days),
 }
+
+
+def _stream(name: str, block: Any, main: Series) -> StreamChoice:
+    given = {k: v for k, v in data_block(block).items() if k in STREAM and v is not None}
+    for key in given.keys() & READERS.keys():
+        with blamed(f"series.{name}.{key}"):
+            given[key] = READERS[key](given[key], main)
+    return StreamChoice(**given)
 
 
 def _choice(entry: Any, series: Series) -> ParameterChoice:

@@ -12,8 +12,9 @@ from typing import Any
 import yaml
 
 from epilag.errors import EpilagError
-from epilag.settings.analysis import DEFAULT_MODEL, Analysis, blamed, check_meaning
-from epilag.settings.schema import checked, schema
+from epilag.settings.analysis import Analysis, blamed, check_meaning
+from epilag.settings.schema import checked
+from epilag.settings.specification import SHARED, WITH_COUNTRY, AnalysisKeys, TopKeys
 
 RESERVED_NAMES = (
     *("index.html", "analyses.csv", "readme.md", "reproduce"),
@@ -36,7 +37,7 @@ class Configuration:
 
 def read_configuration(given: Mapping[str, Any]) -> Configuration:
     top = checked({key: value for key, value in given.items() if value is not None})
-    defaults = {key: top[key] for key in schema()["$defs"]["settings"] if key in top}
+    defaults = {key: top[key] for key in SHARED if key in top}
     entries, thin = [], dict[str, str]()
     for name, own in top.get("analyses", {}).items():
         if "regions" not in own:
@@ -58,7 +59,8 @@ def read_configuration(given: Mapping[str, Any]) -> Configuration:
         analyses[name] = Analysis(name, settings)
         with blamed(f"analyses.{name}", "."):
             check_meaning(analyses[name])
-    return Configuration(analyses, frozenset(top.get("optional", ())), top.get("chunks", 1), thin)
+    optional = frozenset(top.get("optional", TopKeys.optional))
+    return Configuration(analyses, optional, top.get("chunks", TopKeys.chunks), thin)
 
 
 def for_command_line(merged: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, Any]:
@@ -101,7 +103,7 @@ def _countries(top: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     if isinstance(countries, str):
         # A space after the comma keeps "Korea, South" whole.
         countries = [country for country in re.split(r",(?! )", countries) if country]
-    shared = {"source": "jhu"} | {key: top[key] for key in ("source", "start", "end") if key in top}
+    shared = {"source": TopKeys.source} | {key: top[key] for key in WITH_COUNTRY if key in top}
     return [(_slug(country), {"data": shared | {"country": country}}) for country in countries]
 
 
@@ -151,7 +153,7 @@ def _population_parameter(settings: Mapping[str, Any]) -> str | None:
         return None
     from epilag.models.loading import load_model
 
-    name = load_model(str(settings.get("model") or DEFAULT_MODEL)).roles.get("population")
+    name = load_model(str(settings.get("model") or AnalysisKeys.model)).roles.get("population")
     return name if name in parameters else None
 
 

@@ -1,4 +1,4 @@
-"""Checking a configuration against its schema, with errors that name the key."""
+"""The JSON Schema of a configuration, and checks against it with errors that name the key."""
 
 import datetime
 import difflib
@@ -7,15 +7,15 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
 
 from epilag.errors import EpilagError
+from epilag.settings.specification import BLOCKS
 
-SCHEMA_FILE = Path(__file__).with_name("config.schema.yaml")
 TYPE_WORDS = {
     "string": "text",
     "number": "a number",
@@ -37,14 +37,30 @@ LIMIT_WORDS = {
 }
 
 
+class _Flat(GenerateJsonSchema):
+    """Writes a union as one set of rules, so that an error names the broken rule and not `anyOf`.
+
+    This is exact while its members differ in type, since each rule binds values of one type only.
+    """
+
+    def get_union_of_schemas(self, schemas: list[dict[str, Any]]) -> dict[str, Any]:
+        merged = {keyword: rule for schema in schemas for keyword, rule in schema.items()}
+        if "enum" in merged:
+            return {"enum": [choice for each in schemas for choice in each.get("enum", [None])]}
+        return merged | {"type": [kind for schema in schemas for kind in _types(schema)]}
+
+    def literal_schema(self, schema: Any) -> dict[str, Any]:
+        return {"enum": list(schema["expected"])}
+
+
 @cache
-def schema() -> dict[str, Any]:
-    return yaml.safe_load(SCHEMA_FILE.read_text(encoding="utf-8"))
+def schema(block: str = "top") -> dict[str, Any]:
+    return TypeAdapter(BLOCKS[block]).json_schema(schema_generator=_Flat)
 
 
-def checked(settings: Mapping[str, Any], part: str | None = None) -> dict[str, Any]:
-    """`settings` as plain JSON values, checked against the schema or one `part` of it."""
-    rules = schema()["$defs"][part] if part else schema()
+def checked(settings: Mapping[str, Any], block: str = "top") -> dict[str, Any]:
+    """`settings` as plain JSON values, checked as a whole configuration or as one "analysis"."""
+    rules = schema(block)
     typed = _typed(settings, rules)
     errors = Draft202012Validator(rules).iter_errors(typed)
     if problems := sorted({line for error in errors for line in _explain(error)}):
@@ -67,7 +83,8 @@ def _typed(value: Any, rules: Mapping[str, Any]) -> Any:
     """The value as the schema wants it: YAML reads 220e6 as text, and `--config` almost all."""
     types = _types(rules)
     if isinstance(value, Mapping):
-        named, other = rules.get("properties", {}), rules.get("additionalProperties") or {}
+        named, other = rules.get("properties", {}), rules.get("additionalProperties")
+        other = other if isinstance(other, dict) else {}
         return {str(key): _typed(item, named.get(key, other)) for key, item in value.items()}
     if isinstance(value, str) and types == ["array"]:
         value = [item.strip() for item in value.split(",") if item.strip()]
@@ -119,13 +136,13 @@ def _explain(error: Any) -> list[str]:
             ]
         case "type":
             words = " or ".join(TYPE_WORDS[kind] for kind in _types(rules) if kind != "null")
-            demand = f"must be {rules.get('title', words)}"
+            demand = f"must be {rules.get('description', words)}"
             if isinstance(given, bool) and "string" in _types(rules):
                 demand += " (put NO, yes, on and off in quotes)"
         case "enum":
             demand = f"must be one of {', '.join(repr(choice) for choice in wanted if choice)}"
         case "pattern" | "not":
-            demand = f"must be {rules['title']}"
+            demand = f"must be {rules['description']}"
         case limit:
             demand = LIMIT_WORDS[str(limit)].format(wanted)
     return [f"{key()}: {demand}, but is {'empty' if given is None else repr(given)}"]

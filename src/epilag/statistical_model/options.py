@@ -1,8 +1,13 @@
-"""Every choice that a fit leaves to the user, with its default."""
+"""Every choice that a fit leaves to the user, with its type, default and help."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from annotated_types import Ge, Gt, Le, Len, Lt, MinLen
+
+from epilag.data.declaration import comparable, option, shared
+from epilag.data.forms import DAY, Count, Day, Keys, Name, Rules, Whole
 
 if TYPE_CHECKING:
     from epilag.models.groups.contacts import Contacts
@@ -13,6 +18,27 @@ NOISES = ("negative-binomial", "poisson", "normal", "lognormal", "binomial")
 IMPORTED = "imported_infections"
 # In front of a parameter's name, this names the series that the parameter follows.
 INPUT = "input:"
+
+# The forms in which users write options. settings/choices.py reads them into the fields' types.
+_PRIOR = r"\w+ *\(.*\)"
+_STEP = "auto, a date like 2020-03-01, a day number, or NAME=DATE"
+_SHARE = "a share like 0.02, or a prior like lognormal(0.02, 0.5)"
+_KNOWN = "a number, the word free, or a prior like lognormal(5.2, 0.14)"
+_BOUNDS = Annotated[list[float], Len(2, 2)]
+_LONG = Keys({"fixed": float, "free": bool, "prior": str, "bounds": _BOUNDS, "from": Day})
+Known = Annotated[
+    float | str | Annotated[dict, _LONG],
+    Rules(pattern=f"^(free|{_PRIOR})$", description=_KNOWN, minProperties=1),
+]
+Step = Annotated[str | int, Rules(pattern=rf"^(auto|(\w+ *= *)?{DAY})$", description=_STEP)]
+Share = Annotated[
+    Annotated[float, Gt(0), Le(1)] | str, Rules(pattern=f"^{_PRIOR}$", description=_SHARE)
+]
+MeanAndSd = str | Annotated[list[float | str], Len(2, 2)]
+Names = Annotated[list[str], Rules(uniqueItems=True)]
+_METHOD = Literal[METHODS]  # type: ignore[valid-type]
+Methods = Annotated[list[_METHOD], MinLen(1), Rules(uniqueItems=True)]
+Odd = Annotated[Count, Rules(**{"not": {"multipleOf": 2}}, description="an odd number of days")]
 
 
 def is_fitted(series: str) -> bool:
@@ -48,58 +74,93 @@ class Period:
 class StreamChoice:
     """What the user says of how one further series is observed."""
 
-    # From infection to the dates of the series.
-    delay: Period | None = None
-    # The share of the infections that it counts: a number, or a prior as in a model file.
-    ascertainment: float | str | None = None
-    noise: str | None = None
+    delay: Period | None = option(form=MeanAndSd)
+    """Mean and sd of the days from infection to the dates of the series."""
+    ascertainment: Share | None = option()
+    """The share of the infections that the series counts: a number in (0, 1], or a prior."""
+    noise: str | None = option(choices=NOISES)
+    """The likelihood of the series."""
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    population: float | None = None
-    preset: str | None = None
-    transmission: str = "varying"
-    parameters: Mapping[str, ParameterChoice] = field(default_factory=dict)
-    # A shipped disease, a file or "none". None takes the model file's, unless timings are chosen.
-    disease: str | None = None
-    generation_time: Period | None = None
-    # Stands in for the generation time.
-    serial_interval: Period | None = None
-    # From infection to the dates of the main series.
-    report_delay: Period | None = None
-    dated_by: str | None = None
-    # The likelihood of the main series, and what is said of each further one.
-    noise: str = NOISES[0]
+    """Days are counted as in `Series`. Fields that are no options follow from other settings."""
+
+    population: Annotated[float, Ge(1)] | None = shared(flag="N")
+    """The number of people; by default from the file, or looked up by country."""
+    preset: str | None = comparable(flag="NAME")
+    """Start from this set of values in the model file."""
+    transmission: str = comparable("varying", choices=("constant", "varying"))
+    """Whether transmission changes over time; `constant` suits one wave."""
+    parameters: Mapping[str, ParameterChoice] = comparable({}, flag=None, form=dict[str, Known])
+    """[What is known](#parameters) of each parameter."""
+    free: tuple[str, ...] | None = comparable(flag="NAME,...", form=Names, repeats=True)
+    """Estimate exactly these parameters, and set the model's priors aside."""
+    # None takes the model file's, unless timings are chosen.
+    disease: Name | None = comparable(flag="NAME|FILE|none")
+    """Whose timings to use: a shipped [disease](diseases.md), a file or `none`; by default the
+    model's."""
+    generation_time: Period | None = comparable(flag="MEAN,SD", form=MeanAndSd)
+    """Mean and sd in days, if not the disease's. The mean may be a prior: `lognormal(5, 0.1),2`."""
+    serial_interval: Period | None = comparable(flag="MEAN,SD", form=MeanAndSd)
+    """Stands in for the generation time."""
+    report_delay: Period | None = comparable(flag="MEAN,SD", form=MeanAndSd)
+    """Days from infection to the dates of the main series."""
+    dated_by: str | None = comparable(choices=("infection", "onset", "report", "death"))
+    """What the dates are, which picks the disease's delay; by default `report`."""
+    noise: str = comparable(NOISES[0], choices=NOISES)
+    """The likelihood of the main series."""
+    # What is said of each further series.
     streams: Mapping[str, StreamChoice] = field(default_factory=dict)
-    # The days of steps in transmission, counted as in `Series`, and "auto" to look for others.
-    change: tuple[int | str, ...] = ()
-    # The parameters that follow a series, those that follow a curve, and the days of others' steps.
-    input: tuple[str, ...] = ()
-    vary: tuple[str, ...] = ()
+    # Once read, it holds the steps in transmission alone, and `parameter_changes` the others.
+    change: tuple[int | str, ...] = comparable(
+        (), flag="DATE|auto|NAME=DATE", form=list[Step], repeats=True
+    )
+    """A [step](changing-rates.md) in transmission on this day, or wherever the data show one, or in
+    a parameter."""
     parameter_changes: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-    model_start: int | None = None
-    # Matched to the groups of the data, and what is estimated for each group.
-    contacts: "Contacts | None" = None
-    by_group: tuple[str, ...] = ("susceptibility",)
-    strain_generation_time: Mapping[str, Period] = field(default_factory=dict)
-    # The first and last day of infection over which R0 is averaged.
-    r0_window: tuple[int, int] | None = None
-    # If given, these are estimated, and the model file's own free list and priors are set aside.
-    free: tuple[str, ...] | None = None
-    # "model" weighs by the variance that the fit predicts, "observed" by 1 / max(observed, 1).
-    weights: str = "model"
-    smoothing_days: int = 7
-    # None takes the spacing from the length of the series.
-    knot_days: float | None = None
-    opening_days: int = 7
-    starts: int = 4
-    methods: tuple[str, ...] = METHODS
-    level: float = 0.95
-    seed: int = 1
-    replicates: int = 1000
-    ensembles: int = 4
-    max_steps: int = 20_000
+    # The parameters that follow a series.
+    input: tuple[str, ...] = ()
+    vary: tuple[str, ...] = comparable((), flag="NAME", form=Names, repeats=True)
+    """Rates or shares that follow smooth curves."""
+    model_start: int | None = comparable(flag="DATE", form=Day)
+    """Start the model on this day, before the data."""
+    # Matched to the groups of the data.
+    contacts: "Contacts | None" = option(flag="FILE", form=Name)
+    """The matrix by which the [groups](groups.md) mix."""
+    by_group: tuple[str, ...] = comparable(("susceptibility",), flag="NAME,...", form=Names)
+    """The parameters that differ between groups."""
+    strain_generation_time: Mapping[str, Period] = comparable(
+        {}, flag="NAME=MEAN,SD", form=dict[str, MeanAndSd]
+    )
+    """Mean and sd for each strain that has its own generation time."""
+    r0_window: tuple[int, int] | None = shared(
+        flag="START:END", form=str | Annotated[list[Day], Len(2, 2)]
+    )
+    """The first and last day of infection that give R0; by default the first growth."""
+    opening_days: Count | None = shared(flag=None)
+    """Take R0 from so many days, in place of the weighted first growth."""
+    weights: str = comparable("model", flag=None, choices=("model", "observed"))
+    """Weigh by the variance that the fit predicts, or by 1 / max(observed, 1)."""
+    smoothing_days: Odd = shared(7, flag=None)
+    """Width of the centred mean that is plotted, scored by R², and fitted under
+    `weights: observed`. It is an odd number."""
+    knot_days: Annotated[float, Ge(1)] | None = comparable(flag=None)
+    """Spacing of the spline; by default 4 days, or less for a short generation time."""
+    starts: Count = comparable(4, flag=None)
+    """Starting points of the least-squares fit."""
+    methods: tuple[str, ...] = shared(METHODS, flag="NAME,...", form=Methods)
+    """The methods that give intervals."""
+    level: Annotated[float, Gt(0), Lt(1)] = shared(0.95, flag="P")
+    """Level of all intervals."""
+    seed: Whole = shared(1, flag="N")
+    """Seed of all random numbers."""
+    replicates: Annotated[int, Ge(10)] = shared(1000, flag="N")
+    """Bootstrap refits."""
+    ensembles: Annotated[int, Ge(2)] = shared(4, flag=None)
+    """Independent MCMC ensembles."""
+    max_steps: Annotated[int, Ge(64)] = shared(20_000, flag="N")
+    """Steps after which the sampler stops and reports `converged: false`."""
 
     @property
     def change_days(self) -> list[int]:

@@ -147,7 +147,7 @@ class Days:
     def _window(self, first: int, end: int) -> Ints:
         """It ends with the growth, or before a step."""
         assert self.curve
-        days = self.listed[first : min(first + self.fit.problem.options.opening_days, end)]
+        days = self.listed[first : min(first + (self.fit.problem.options.opening_days or 7), end)]
         for step in self.curve.steps:
             if (
                 self.listed[0] < (stop := step.quantile(0.025)) <= days[-1]
