@@ -28,7 +28,7 @@ def long_records(table: Table, rows: Iterator[Row], options: ReadOptions, by_nam
     chosen = table.position(options.date_column, "--date-column") if options.date_column else None
     time = choose_time(columns, chosen, options.measure)
     others = [c for c in columns if c not in (*time.parts, time.end)]
-    others = _without_imports(others, table, options)
+    others = _possible_counts(others, table, options)
     if options.count_column and not options.line_list:
         counts = [columns[table.position(options.count_column, "--count-column")]]
         if counts[0] not in others:
@@ -53,15 +53,21 @@ def long_records(table: Table, rows: Iterator[Row], options: ReadOptions, by_nam
     return records
 
 
-def _without_imports(columns: list[Column], table: Table, options: ReadOptions) -> list[Column]:
-    if options.imported_column is None:
-        return columns
-    imports = table.position(options.imported_column, "--imported-column")
-    if options.count_column and table.position(options.count_column, "--count-column") == imports:
-        raise EpilagError(
-            "--count-column and --imported-column are the same: give the local cases as the first."
-        )
-    return [column for column in columns if column.position != imports]
+def _possible_counts(columns: list[Column], table: Table, options: ReadOptions) -> list[Column]:
+    """The imported cases and the number tested stand beside the counts, and are never them."""
+    for flag, name, counts in (
+        ("--imported-column", options.imported_column, "local cases"),
+        ("--tested-column", options.tested_column, "positive tests"),
+    ):
+        if name is None:
+            continue
+        aside = table.position(name, flag)
+        if options.count_column and table.position(options.count_column, "--count-column") == aside:
+            raise EpilagError(
+                f"--count-column and {flag} are the same: give the {counts} as the first."
+            )
+        columns = [column for column in columns if column.position != aside]
+    return columns
 
 
 def _counted_records(
@@ -120,7 +126,7 @@ def wide_records(table: Table, rows: Iterator[Row], options: ReadOptions, by_nam
 
 def _chosen_rows(series: list[Column], options: ReadOptions, by_name: bool) -> list[Column]:
     named = Table([row.name for row in series], iter(()))
-    series = _without_imports(series, named, options)
+    series = _possible_counts(series, named, options)
     if options.count_column:
         chosen = named.position(options.count_column, "--count-column")
         return [row for row in series if row.position == chosen]
