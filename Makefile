@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
-STUDIES := calibrate real_outbreaks world backtests hub nowcasts epiestim
+STUDIES := calibrate steady real_outbreaks world backtests hub nowcasts epiestim
 
 .PHONY: run test lint reproduce docs bench $(STUDIES) constraints
 

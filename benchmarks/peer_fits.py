@@ -13,6 +13,7 @@ from epilag.inference.fitting.batch_least_squares import TOLERANCE
 from epilag.inference.fitting.least_squares import WALL
 from epilag.inference.fitting.objective import Objective
 from epilag.statistical_model.expected import FLOOR, Prediction
+from epilag.statistical_model.posterior import Posterior
 from tests.peers import Equations
 
 # From a value for each parameter, and the times, to the cases up to each time from the one before.
@@ -22,8 +23,8 @@ Box = tuple[Floats, Floats]
 
 class PeerPrediction(Prediction):
     def __init__(self, own: Prediction, solver: Solver) -> None:
-        super().__init__(own.epidemic, own.matrix, own.upper)
-        self.solver = solver
+        super().__init__(own.epidemic, own.matrix, own.rows)
+        self.solver, self.solved = solver, dict[bytes, Floats]()
 
     def daily(self, x: Floats) -> Floats:
         """One row a point."""
@@ -33,7 +34,11 @@ class PeerPrediction(Prediction):
         return np.array([self.solver(values, times)[0, 1:] for values in points])
 
     def mean(self, x: Floats) -> Floats:
-        return np.maximum((self.matrix @ self.daily(x).T).T, 0) + FLOOR
+        """Points that differ only in their reporting effects share one solution."""
+        own = x[:, : self.epidemic.size]
+        if (key := own.tobytes()) not in self.solved:
+            self.solved[key] = np.maximum((self.matrix @ self.daily(own).T).T, 0) + FLOOR
+        return self.solved[key]
 
 
 class Residuals:
@@ -41,7 +46,9 @@ class Residuals:
 
     def __init__(self, objective: Objective, solver: Solver, step: float) -> None:
         self.step = step
-        self.objective = replace(objective, prediction=PeerPrediction(objective.prediction, solver))
+        posterior = objective.posterior
+        peer = Posterior(PeerPrediction(posterior.prediction, solver), posterior.streams)
+        self.objective = replace(objective, posterior=peer)
         self.solved: dict[bytes, Floats] = {}
 
     def __call__(self, x: Floats) -> Floats:
@@ -62,7 +69,7 @@ class Residuals:
 def by_lmfit(residuals: Residuals, start: Floats, box: Box) -> Floats:
     parameters = lmfit.Parameters()
     for index, (value, low, high) in enumerate(zip(start, *box, strict=True)):
-        margin = 1e-4 * (high - low)
+        margin = 1e-4 * (high - low) if np.isfinite(high - low) else 0.0
         inside = np.clip(value, low + margin, high - margin)
         parameters.add(f"x{index}", inside, min=low, max=high)
 

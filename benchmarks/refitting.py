@@ -49,7 +49,7 @@ class OwnRun:
     numbers: dict[str, Any]
 
     def daily(self, solver: Solver) -> Floats:
-        return PeerPrediction(self.fit.smoothed.prediction, solver).daily(self.fit.x[None])
+        return PeerPrediction(self.fit.posterior.prediction, solver).daily(self.fit.x[None])
 
 
 def refits() -> list[Row]:
@@ -133,12 +133,12 @@ def _peer_run(
     fit, chosen = own.fit, own.refits[:replicates]
 
     def run(objective: Objective, start: Floats) -> Floats:
-        return minimize(Residuals(objective, solver, step), start, fit.problem.box)
+        return minimize(Residuals(objective, solver, step), start, fit.posterior.box)
 
-    ends, fit_time = timed(lambda: np.array([run(fit.smoothed, start) for start in starts]))
-    best = ends[np.argmin(fit.smoothed.cost(ends))]
+    ends, fit_time = timed(lambda: np.array([run(fit.objective, start) for start in starts]))
+    best = ends[np.argmin(fit.objective.cost(ends))]
     again, refit_time = timed(lambda: [run(objective, best) for objective, _ in chosen])
-    pairs = zip([(fit.smoothed, fit.x), *chosen], [best, *again], strict=True)
+    pairs = zip([(fit.objective, fit.x), *chosen], [best, *again], strict=True)
     costs = [objective.cost(np.array([ours, theirs])) for (objective, ours), theirs in pairs]
     return {
         "cpu_s": fit_time + refit_time * REPLICATES / replicates,

@@ -14,9 +14,10 @@ from benchmarks.pakistan import POPULATION, five_waves
 from benchmarks.rows import Row, against_peer, rounded
 from epilag.arrays import Floats
 from epilag.inference.fitting.fit import Fit
+from epilag.inference.fitting.noise import FittedNoise
+from epilag.inference.fitting.objective import Objective
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.intervals.mcmc.convergence import as_chains, import_arviz, sample_posterior
-from epilag.inference.observation.noise import deviance, log_kernel
 from epilag.inference.quantities.reported import Quantities
 from epilag.models.values import parameter_values
 from epilag.solver.integrator import Grid, Integrator
@@ -32,9 +33,12 @@ class BetaKnots:
     """A state is log beta at each knot, linear in between, and then log I0."""
 
     def __init__(self, fit: Fit) -> None:
-        self.raw, self.model = fit.raw, fit.problem.epidemic.model
+        self.model, self.counts = fit.problem.epidemic.model, fit.posterior.counts
+        # The peer is given the fitted weekday factors and the size of all the noise.
+        self.noise = Objective(fit.posterior, FittedNoise(fit).marginal_logs[0])
+        self.factors = fit.expected / fit.posterior.prediction.mean(fit.x[None])
         days = fit.problem.observations.days
-        self.totals, self.grid = fit.problem.observations.totals(fit.noise), Grid(1.0, days, 1)
+        self.totals, self.grid = fit.problem.observations.totals, Grid(1.0, days, 1)
         knots = np.linspace(0, days, round(days / KNOT_DAYS) + 1)
         self.basis = BSpline.design_matrix(np.arange(days) + 0.5, np.r_[0, knots, days], 1)
         self.integrator = Integrator(self.model, ["observable:cases"], scheduled=["beta"])
@@ -45,17 +49,17 @@ class BetaKnots:
         values = {**self.values, "beta": beta[0], "I0": np.exp(states[:, -1])}
         columns = np.array(np.broadcast_arrays(*values.values()))
         daily = self.integrator.run(columns, self.grid, schedule=beta[None])[0, 1:]
-        return np.maximum(self.totals @ daily, 0).T + FLOOR
+        return np.maximum(self.totals @ daily, 0).T * self.factors + FLOOR
 
     def log_density(self, states: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            density = log_kernel(self.raw.counts, self.mean(states), self.raw.size).sum(axis=1)
+            density = -self.noise.deviances(self.mean(states)).sum(axis=1) / 2
         density -= ((np.diff(states[:, :-1]) / KNOT_SD) ** 2).sum(axis=1) / 2
         return np.where(np.isfinite(density), density, -np.inf)
 
     def laplace(self) -> tuple[Floats, Floats]:
         """The mode and a covariance. Logs of the counts lead the way there from a flat start."""
-        counts, size = self.raw.counts[0], self.raw.size
+        counts = self.counts
 
         def rough(state: Floats) -> Floats:
             misfit = np.log((self.mean(state[None])[0] + 1) / (counts + 1))
@@ -63,7 +67,7 @@ class BetaKnots:
 
         def exact(state: Floats) -> Floats:
             mean = self.mean(state[None])[0]
-            misfit = np.sign(mean - counts) * np.sqrt(deviance(counts, mean, size))
+            misfit = np.sign(mean - counts) * np.sqrt(self.noise.deviances(mean[None])[0])
             return np.r_[misfit, np.diff(state[:-1]) / KNOT_SD]
 
         flat = np.log(np.r_[np.full(self.basis.shape[1], 0.13), 100])
@@ -109,7 +113,7 @@ def sampling() -> list[Row]:
 
 
 def _stretch(knots: BetaKnots, mode: Floats, covariance: Floats, seed: int) -> Floats:
-    """The later half of one ensemble's run, which is the share that epilag keeps."""
+    """The later half of one ensemble's run."""
     random = np.random.RandomState(seed)
     start = random.multivariate_normal(mode, covariance, WALKERS)
     sampler = emcee.EnsembleSampler(WALKERS, len(mode), knots.log_density, vectorize=True)

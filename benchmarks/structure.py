@@ -8,9 +8,7 @@ import pandas as pd
 from benchmarks.commands import ROOT
 from benchmarks.machine import fastest, timed
 from benchmarks.rows import Row, duration, verdict
-from epilag.inference.fitting.objective import build_objective
-from epilag.inference.fitting.starting_points import typical_point
-from epilag.inference.observation.noise import Noise
+from epilag.inference.fitting.objective import Objective
 from epilag.pipeline.stages.prepare import prepare
 from epilag.settings.analysis import describe
 from epilag.statistical_model.problem import build_problem
@@ -27,8 +25,9 @@ def _jacobian(frames: dict[str, pd.DataFrame], **settings: Any) -> tuple[float, 
 
     def first() -> Any:
         problem = build_problem(ready.series, ready.model, ready.options)
-        objective = build_objective(problem, [Noise() for _ in ready.series], smoothed=False)
-        x = typical_point(problem.epidemic, problem.observations)[None]
+        posterior = problem.posterior
+        objective = Objective(posterior, posterior.scales.log_medians)
+        x = posterior.padded(problem.epidemic.typical_point()[None])
         objective.normal_equations(x)
         return objective, x
 

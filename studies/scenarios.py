@@ -168,6 +168,46 @@ def strains(rng: Generator) -> Trial:
     return Trial(table, settings, {"advantage[new]": advantage}, of_both, others={"sample": sample})
 
 
+def changing_reports(rng: Generator) -> Trial:
+    """Daily reports, then noisier ones with another weekday pattern, and then weekly ones."""
+    outbreak = several_waves(rng, 2000)
+    first, second = 7 * rng.integers([12, 26], [18, 32])
+    day = np.arange(len(outbreak.expected))
+    pattern = np.where(day < first, day, day + 3) % 7
+    expected = outbreak.expected * outbreaks.WEEKDAY_FACTORS[pattern]
+    size = np.where(day < first, rng.uniform(40, 100), rng.uniform(4, 10))
+    totals = np.cumsum(rng.negative_binomial(size, size / (size + expected)))
+    # Between weekly reports the running total stands still.
+    totals = np.maximum.accumulate(np.where((day < second) | (day % 7 == 6), totals, 0))
+    dates = pd.date_range(FIRST_DATE, periods=len(day))
+    table = pd.DataFrame({"date": dates, "cases": np.diff(totals, prepend=0)})
+    settings = {"population": outbreak.population, "parameters": outbreak.truth, "disease": "none"}
+    return Trial(table, settings, rt=outbreak.rt)
+
+
+def ages_strains_and_imports(rng: Generator) -> Trial:
+    rt = np.exp(_autoregression(rng, 0.03, 0.95) + np.interp(DAY, [70, 120], [-0.1, -0.4]))[:130]
+    advantage, young, old = rng.uniform(1.4, 1.7), *rng.lognormal([-0.5, 0.3], 0.2)
+    table, sample, of_both = structured.all_together(
+        rng, rt, np.array([young, 1, old]), advantage, GENERATION, DELAY
+    )
+    data = {
+        "file": "table",
+        "start": date_of(30),
+        "count_column": "cases",
+        "imported_column": "imported",
+    }
+    settings = TIMED | {
+        "data": data,
+        "group_column": "age",
+        "contacts": "contacts",
+        "strains": "sample",
+    }
+    truth = {"advantage[new]": advantage, "susceptibility[0-19]": young, "susceptibility[60+]": old}
+    others = {"sample": sample, "contacts": structured.contacts_table()}
+    return Trial(table, settings, truth, of_both, others=others)
+
+
 def varying_recovery(rng: Generator) -> Trial:
     """Cases, and the recoveries of those in isolation, whose rate wanders and doubles."""
     (tau, gamma), days = outbreaks.assumptions(rng), 168
@@ -207,6 +247,7 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "several waves, weekly reports": partial(seiqr, several_waves, 2000, "weekly"),
     "several waves, correlated noise": partial(seiqr, several_waves, 2000, "streaks"),
     "several waves, sudden changes": partial(seiqr, lockdowns, 2000, "daily"),
+    "several waves, reporting changes twice": changing_reports,
     "renewal, wandering Rt": wandering,
     "renewal, timings from the disease": uncertain_timings,
     "renewal, a step": partial(step, None),
@@ -219,4 +260,5 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "renewal, last weeks still coming in": truncated,
     "renewal, three age groups": ages,
     "renewal, two strains": strains,
+    "renewal, groups, strains and imports": ages_strains_and_imports,
 }

@@ -73,7 +73,6 @@ def score(trial: Trial, rng: np.random.Generator, methods: tuple[str, ...]) -> p
             "lower": intervals.lower[column],
             "upper": intervals.upper[column],
             "converged": float(converged),
-            "inflation": fit.noise[0].streaks.inflation,
             **around_step,
         }
         for method in wanted

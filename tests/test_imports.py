@@ -30,6 +30,14 @@ BELOW = {
     "data": set(),
     **{name: set() for name in SHARED},
 }
+# Within these parts, each subpackage or module may import only those before it.
+LAYERS = {
+    "statistical_model": (
+        "options numerics parameters observation schedules latent epidemic expected convolved "
+        "posterior sufficiency feasibility build problem"
+    ),
+    "inference": "fitting quantities intervals identifiability draws predictive_checks interval_results generation_sensitivity",
+}
 ONLY_IN = {"matplotlib": {"report"}, "snakemake": set(), "click": {"cli"}}
 FOR_TESTS = {"tests", "studies", "benchmarks", "jitcdde", "ddeint", "pytest", "hypothesis"}
 
@@ -66,6 +74,59 @@ def test_imports_point_one_way():
         for name in violations(part, path.read_text(encoding="utf-8"))
     ]
     assert found == []
+
+
+def out_of_order(module, source):
+    """`module` is a path within the package, such as ("inference", "fitting", "fit")."""
+    part, own = module[0], module[min(1, len(module) - 1)]
+    order = ["__init__", *LAYERS.get(part, "").split()]
+    for name in imported_names(source) if part in LAYERS else ():
+        top, second, third, *_ = [*name.split("."), "", ""]
+        if (top, second) == ("epilag", part) and order.index(third) > order.index(own):
+            yield name
+
+
+def test_imports_point_one_way_within_the_model_and_inference():
+    found = [
+        f"{path.relative_to(PACKAGE)} imports {name}"
+        for path in sorted(PACKAGE.rglob("*.py"))
+        for name in out_of_order(
+            path.relative_to(PACKAGE).with_suffix("").parts, path.read_text(encoding="utf-8")
+        )
+    ]
+    assert found == []
+    wrong = "from epilag.inference.quantities import days"
+    assert len([*out_of_order(("inference", "fitting", "tuning"), wrong)]) == 1
+
+
+def subpackage_circle(sources):
+    """Folders that import one another in a circle, if there are any."""
+    graph = {}
+    for module, source in sources.items():
+        for name in imported_names(source):
+            own, other = module.split("."), name.split(".")
+            if not name.startswith("epilag.") or own == other[: len(own)]:
+                continue
+            depth = (
+                next(n for n, (a, b) in enumerate(zip(own, [*other, ""], strict=False)) if a != b)
+                + 1
+            )
+            graph.setdefault(".".join(own[:depth]), set()).add(".".join(other[:depth]))
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_subpackages_import_one_another_in_a_circle():
+    sources = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text("utf-8")
+        for path in PACKAGE.rglob("*.py")
+    }
+    assert subpackage_circle(sources) is None
+    sources["epilag.data.cleaning.extra"] = "from epilag.data.reading.read import read_series"
+    assert "epilag.data.cleaning" in subpackage_circle(sources)
 
 
 def circle_among(sources):

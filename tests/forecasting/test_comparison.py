@@ -6,6 +6,7 @@ from scipy.stats import nbinom
 from epilag.forecasting.backtest import COLUMNS, Backtest
 from epilag.forecasting.comparison import Entry, compare, name_of
 from epilag.forecasting.criteria import effective_parameters, information_criteria
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.models.loading import load_model
 from epilag.models.values import parameter_values
 from epilag.pipeline.stages.comparison import comparison_stage
@@ -31,14 +32,20 @@ def plain():
 
 def test_the_criteria_are_the_textbook_ones_for_a_plain_fit(plain):
     (found,) = information_criteria([plain])
-    counts, size = plain.problem.observations.counts, plain.raw.size
-    mean = plain.problem.epidemic.daily(plain.mode[None])[:, 0]
-    likelihood = nbinom.logpmf(counts, size, size / (size + mean)).sum()
+    counts, mean, noise = plain.posterior.counts, plain.expected, FittedNoise(plain)
+    usual, wild = (
+        nbinom.pmf(counts, 1 / k, 1 / (1 + k * mean))
+        for k in ((noise.variances - mean) / mean**2, 4)
+    )
+    likelihood = np.log(0.995 * usual + 0.005 * wild).sum()
     assert found["log_likelihood"] == pytest.approx(likelihood, abs=0.01)
-    # Three of the model, the overdispersion, and its taper if the fit found one.
-    count = 4 + (plain.noise[0].taper > 0)
-    assert found["aic"] == pytest.approx(-2 * likelihood + 2 * count, abs=0.05)
-    assert found["bic"] == pytest.approx(-2 * likelihood + np.log(154) * count, abs=0.05)
+    # Three of the model, the overdispersion, and the weekday pattern, which can drift a little.
+    count, discount = found["parameters"], 1 / noise.inflation(0)
+    assert 9.5 < count < 12
+    assert found["aic"] == pytest.approx(-2 * discount * likelihood + 2 * count, abs=0.05)
+    assert found["bic"] == pytest.approx(
+        -2 * discount * likelihood + np.log(154 * discount) * count, abs=0.05
+    )
 
 
 def test_a_spline_counts_for_less_than_its_knots_and_more_where_it_must_bend():

@@ -4,14 +4,13 @@ import pytest
 from scipy.linalg import toeplitz
 
 from epilag.errors import EpilagError
-from epilag.forecasting.forecast import forecast_weeks, quick_draws
-from epilag.forecasting.future_reports import Reporting, filtered
-from epilag.inference.observation.noise import Streaks
+from epilag.forecasting.forecast import forecast_weeks
+from epilag.forecasting.future_reports import Reporting
+from epilag.inference.draws import Draws, quick_draws
 from epilag.models.loading import load_model
 from epilag.models.values import parameter_values
 from epilag.pipeline.stages.backtest import backtest_stage
 from epilag.pipeline.stages.forecast import forecast_stage
-from epilag.pipeline.work import load_fit
 from studies.outbreaks import lockdowns, report, several_waves
 from tests.forecasting.simulated import (
     KNOWN,
@@ -48,11 +47,11 @@ def forecast(folder, days=28):
 
 
 def assert_follows(truth, *tables):
-    """The bands hold the truth, and typically not by being too wide to be of use."""
+    """The bands hold the truth, and not by being too wide to be of use."""
     for each in tables:
         assert ((each["lower"] < truth) & (truth < each["upper"])).all()
         assert each["median"][0] == pytest.approx(truth[0], rel=0.25)
-    assert np.median([each["upper"][0] / each["lower"][0] for each in tables]) < 3
+        assert each["upper"][0] / each["lower"][0] < 3
 
 
 def test_bands_with_constant_transmission_are_calibrated():
@@ -122,7 +121,6 @@ def test_constant_transmission_foresees_the_peak_and_says_what_it_assumes(tmp_pa
 def test_weekly_reports(tmp_path):
     ends = [date(day) for day in range(6, 70, 7)]
     found = []
-    # Ten reports say little of their noise, so one band's width is largely chance.
     for seed in (2, 1, 0):
         counts = weeks_of(noisy(one_wave(), seed), 0, 10)
         table = pd.DataFrame({"week_ending": ends, "cases": counts})
@@ -180,19 +178,21 @@ def test_with_varying_transmission_the_other_models_forecast_as_seiqr_does(model
     np.testing.assert_allclose(own[:, 0], usual[:, 0], rtol=0.35)
 
 
-def test_reporting_noise_has_the_negative_binomial_variance(rising):
-    fit = load_fit(rising)
-    mean, size = np.full((7, 40_000), 100.0), 20 * fit.noise[0].relative_size(np.array(100.0))
-    first = int(fit.problem.observations.main.end[-1]) + 1
-    totals = Reporting(fit).weekly(mean, first, np.full(40_000, 1 / 20), np.random.default_rng(0))
+def test_reporting_noise_has_the_variance_of_its_white_and_correlated_parts():
+    """Long after the data, and for a week that begins on a knot of the correlated noise."""
+    fit = fitted(daily(noisy(one_wave()[:19])))
+    posterior, count = fit.posterior, 60_000
+    draws = Draws("", np.tile(fit.x, (count, 1)), np.tile(fit.scales, (count, 1)))
+    (noise,) = (each for each in posterior.effects if each.effect.noise_days)
+    first = fit.problem.observations.first_day + int(noise.effect.process.knots[-1]) + 30
+    # Both scales are moved to known values through their slowest drifts.
+    basis, wanted = posterior.scales.basis.matrix().toarray(), np.zeros(len(fit.logs))
+    wanted[: posterior.reports], wanted[noise.rows] = np.log(0.1 / 0.2), np.log(0.15 / 0.08)
+    draws.scales[:] = np.linalg.lstsq(basis, wanted)[0]
+    totals = Reporting(fit).weekly(
+        np.full((7, count), 100.0), first, draws, np.random.default_rng(0)
+    )
+    weights = np.array([np.interp(range(7), [0, 3, 6], own) for own in np.eye(3)])
+    covariance = 0.15**2 * weights.T @ toeplitz(np.exp(-0.75 * np.arange(3))) @ weights
     assert totals.mean() == pytest.approx(700, rel=0.005)
-    assert totals.var() == pytest.approx(7 * (100 + 100**2 / size), rel=0.03)
-
-
-def test_the_last_streak_is_the_conditional_normal():
-    scores, share, decay = np.random.default_rng(0).standard_normal(12), 0.6, 0.8
-    slow = toeplitz(decay ** np.arange(12))
-    shared = np.sqrt(share) * slow[-1]
-    weights = np.linalg.solve(share * slow + (1 - share) * np.eye(12), shared)
-    found = filtered(scores, Streaks(share=share, decay=decay))
-    assert found == pytest.approx((weights @ scores, 1 - weights @ shared))
+    assert totals.var() == pytest.approx(7 * (100 + 10**2) + 100**2 * covariance.sum(), rel=0.03)

@@ -1,4 +1,4 @@
-"""The noise, the spline, the coordinates and the optimiser, each against SciPy or algebra."""
+"""The spline, the coordinates and the optimiser, each against SciPy or algebra."""
 
 import numpy as np
 import pytest
@@ -6,26 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import interpolate, optimize, stats
 
-from epilag.inference.fitting.batch_least_squares import minimize_batch
+from epilag.inference.fitting.batch_least_squares import Quadratic, minimize_batch
 from epilag.inference.intervals.limits import percentile_limits
-from epilag.inference.observation.autocorrelation import draw_scores, find_streaks
-from epilag.inference.observation.noise import Streaks, deviance, log_kernel, log_normalizer
 from epilag.models.priors import parse_prior
+from epilag.statistical_model.numerics.envelope import Envelope
+from epilag.statistical_model.numerics.rows import Design, Rows
 from epilag.statistical_model.numerics.spline import Spline
 from epilag.statistical_model.parameters.unknowns import Unknown
 
 seeds = st.integers(0, 2**32 - 1)
-
-
-@given(st.integers(0, 10**6), st.floats(1e-3, 1e6), st.floats(1e-2, 1e4))
-def test_the_likelihood_is_the_negative_binomial(count, mean, size):
-    def reference(centre):
-        return stats.nbinom.logpmf(count, size, size / (size + centre))
-
-    ours = log_kernel(count, mean, size) + log_normalizer(count, size)
-    assert ours == pytest.approx(reference(mean), rel=1e-7, abs=1e-7)
-    lost = 2 * (reference(count) - reference(mean))
-    assert deviance(count, mean, size) == pytest.approx(lost, rel=1e-7, abs=1e-7)
 
 
 @given(st.integers(2, 200), seeds)
@@ -64,15 +53,16 @@ class Decays:
 
     def __init__(self, times, data):
         self.design, self.data = np.column_stack([np.ones_like(times), -times]), data
+        self.rows = Design([Rows.dense(self.design[None])], 2)
+        self.envelope = Envelope(self.rows, np.zeros(2))
 
     def cost(self, x, lanes):
         return ((np.exp(x @ self.design.T) - self.data[lanes]) ** 2).sum(axis=1)
 
     def normal_equations(self, x, lanes):
         mean = np.exp(x @ self.design.T)
-        jacobian = mean[:, :, None] * self.design
-        gradient = np.einsum("lr,lrc->lc", mean - self.data[lanes], jacobian)
-        return gradient, jacobian.transpose(0, 2, 1) @ jacobian
+        gradient = self.rows.transposed_times(mean * (mean - self.data[lanes]))
+        return Quadratic(gradient, self.envelope.gram(self.rows, mean**2))
 
 
 @given(seeds, st.sampled_from([0.4, 5.0]))
@@ -92,21 +82,3 @@ def test_batched_levenberg_marquardt_finds_scipys_minima_within_bounds(seed, hig
 def test_percentile_limits_cover_as_stated_with_few_draws():
     lower, upper = percentile_limits(np.random.default_rng(0).uniform(size=(79, 20_000)), 0.95)
     assert np.mean(upper - lower) == pytest.approx(0.95, abs=0.001)
-
-
-def streaks_about_a_mean(residuals):
-    design = np.ones((len(residuals), 1))
-    return find_streaks(
-        residuals - residuals.mean(), design, np.zeros((1, 1)), (0.95, np.inf), Streaks()
-    )
-
-
-def test_streaks_cost_what_an_autoregression_costs_a_mean():
-    scores = draw_scores(np.random.default_rng(0), Streaks(share=1, decay=0.6), (20, 1000))
-    found = [streaks_about_a_mean(row).inflation for row in scores]
-    assert np.mean(found) == pytest.approx((1 + 0.6) / (1 - 0.6), rel=0.1)
-
-
-def test_independent_residuals_are_seldom_taken_for_streaks():
-    rows = np.random.default_rng(0).standard_normal((200, 150))
-    assert np.mean([streaks_about_a_mean(row).inflation > 1 for row in rows]) < 0.05

@@ -7,6 +7,7 @@ import pytest
 import epilag
 from epilag.diagnostics import methods, point_fit
 from epilag.errors import EpilagError, InsufficientDataError
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.inference.interval_results import IntervalResults
 from epilag.inference.intervals.bootstrap import Refits
 from epilag.pipeline.stages.estimate_tables import parameter_table
@@ -70,7 +71,7 @@ def test_constant_transmission_on_several_waves_warns_and_widens(wave):
     fit = fit_counts(waves, parameters=KNOWN, **CONSTANT)
     said = " ".join(concern.text for concern in point_fit.misfit(fit))
     assert "does not fit" in said and "autocorrelated" in said
-    assert fit.noise[0].streaks.inflation > 10
+    assert FittedNoise(fit).inflation(0) > 10
     assert not list(point_fit.misfit(fit_counts(wave, parameters=KNOWN, **CONSTANT)))
 
 
@@ -95,7 +96,9 @@ def test_failed_refits_are_left_out_and_counted_and_disagreement_is_named(wave):
     def disagreements(evidence):
         return [concern.text for concern in methods.agreement(evidence)]
 
-    strays = np.concatenate([sound.refits.x, sound.refits.x[:20] + np.array([0.5, 0, 0])])
+    strays = np.concatenate(
+        [sound.refits.x, sound.refits.x[:20] + 0.5 * np.eye(len(sound.fit.x))[0]]
+    )
     dropped, kept = (
         IntervalResults(
             sound.quantities, sound.fisher, refits=Refits(strays, np.arange(120) < converged)

@@ -66,7 +66,7 @@ def _settings(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def _show(result: "Result") -> None:
-    from epilag.report import terminal
+    from epilag.report.pages import terminal
 
     results = result._results
     for lines, is_aside in (

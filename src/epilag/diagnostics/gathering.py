@@ -3,6 +3,7 @@
 from typing import Any
 
 from epilag.diagnostics import (
+    first_growth,
     inputs,
     methods,
     plausibility,
@@ -29,6 +30,7 @@ def concerns_about(
         *point_fit.misfit(fit),
         *point_fit.estimates(fit, assessed),
         *plausibility.plausibility(evidence),
+        *first_growth.concerns(quantities),
         *plausibility.days_without_rt(quantities),
         *plausibility.steps(quantities),
         *plausibility.susceptibles(quantities),

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from epilag.diagnostics.concern import Concern
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.fitting.goodness import fits_poorly, goodness
+from epilag.inference.fitting.goodness import AUTOCORRELATED, fits_poorly, goodness
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.inference.fitting.search import SOLVER_TOLERANCE
 from epilag.inference.identifiability.practical import Identifiability, in_words
 
@@ -27,7 +28,7 @@ def convergence(fit: Fit) -> Iterator[Concern]:
 
 def misfit(fit: Fit) -> Iterator[Concern]:
     problem = fit.problem
-    for index, (name, noise) in enumerate(zip(problem.observations.names, fit.noise, strict=True)):
+    for index, name in enumerate(problem.observations.names):
         if fits_poorly(fit, index):
             scores = goodness(fit, index)
             text = (
@@ -36,7 +37,7 @@ def misfit(fit: Fit) -> Iterator[Concern]:
                 f"may not mean what they should. {_cure(fit, index)}"
             )
             yield Concern(text, "fail", "fit", f"the model does not fit the {name}")
-        if (inflation := noise.streaks.inflation) > 1:
+        if (inflation := FittedNoise(fit).inflation(index)) > AUTOCORRELATED:
             text = (
                 f"The residuals of the {name} are autocorrelated: {inflation:.1f} reports carry "
                 "the information of one independent report. Every interval is widened to allow "
@@ -55,8 +56,10 @@ def _cure(fit: Fit, series: int) -> str:
             "If control measures or a new wave changed transmission, use varying transmission or "
             "fit one wave. If the outbreak ran its course, check the population and the timings."
         )
-    if list(fit.problem.observations.series.values())[series].out_of is not None:
-        cure = "give --vary 'susceptibility[GROUP]' or " * bool(fit.problem.options.contacts)
+    if fit.problem.observations.is_stratum(series):
+        cure = "give --vary 'susceptibility[GROUP]' or " * (
+            series in fit.problem.observations.groups
+        )
         return f"Its share of the cases drifts, so {cure}fit a shorter period."
     if series:
         return "Free a rate that leads to this series, or let one vary."
@@ -65,7 +68,7 @@ def _cure(fit: Fit, series: int) -> str:
 
 def estimates(fit: Fit, assessed: Identifiability) -> Iterator[Concern]:
     problem, space = fit.problem, fit.problem.epidemic.space
-    values, (lower, upper) = space.values(fit.x[None])[:, 0], problem.box
+    values, (lower, upper) = space.values(fit.x[None])[:, 0], fit.posterior.box
     for index, unknown in enumerate(space.unknowns):
         name, position, value = unknown.name, fit.x[index], values[space.row(unknown.name)]
         if assessed.status[name] == "not-identifiable":

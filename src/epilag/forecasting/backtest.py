@@ -12,7 +12,7 @@ from epilag.arrays import Floats, Ints
 from epilag.cores import spread
 from epilag.data.series import Series
 from epilag.errors import EpilagError, InsufficientDataError
-from epilag.forecasting.forecast import forecast_weeks, hedged, quick_draws
+from epilag.forecasting.forecast import forecast_weeks, hedged
 from epilag.forecasting.future_reports import WEEK
 from epilag.forecasting.scoring import (
     QUANTILES,
@@ -21,6 +21,7 @@ from epilag.forecasting.scoring import (
     position,
     weighted_interval_score,
 )
+from epilag.inference.draws import quick_draws
 from epilag.inference.fitting.fit import Fit, random_stream
 from epilag.inference.fitting.search import fit_problem
 from epilag.inference.fitting.trimmed import fit_without_suspect_days

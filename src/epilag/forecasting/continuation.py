@@ -10,14 +10,14 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from epilag.arrays import Floats
-from epilag.forecasting.future_growth import MOMENTUM, TREND_DAYS, growth_rates
+from epilag.forecasting.future_growth import MOMENTUM, TREND_DAYS, VOLATILE_DAYS, growth_rates
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.quantities.curves import GROWTH_REACH
 from epilag.solver.integrator import Drive
 from epilag.solver.system import MULTIPLIER
 from epilag.statistical_model.epidemic import Epidemic
 from epilag.statistical_model.numerics.solving import Solved, next_generation
-from epilag.statistical_model.observation.strata import Part
+from epilag.statistical_model.observation.strata import Stratum
 
 # In logs. Neither limit binds within weeks; over years they keep the solver in its stable range.
 MAX_RISE, TRANSMISSION_RANGE = 20.0, (-8.0, 3.0)
@@ -44,7 +44,7 @@ class Course:
         """An expected series, one row a day. An impossible epidemic gives NaN."""
         epidemic, schedule = self.epidemic, schedule or self.schedule()
         solved, observed = self.solve(schedule), epidemic.observed[series]
-        if isinstance(observed, Part):
+        if isinstance(observed, Stratum):
             observed = replace(observed, is_share=False)
         with np.errstate(all="ignore"):
             daily = np.maximum(observed.daily(epidemic.solver, solved, self.values, schedule), 0)
@@ -73,22 +73,24 @@ def continued(fit: Fit, x: Floats, days: int, rng: np.random.Generator | None) -
     course = Course(epidemic, x, epidemic.values(x), max(days, epidemic.days), None)
     if curve is None:
         return course
-    missing = round(np.sum(1 - np.minimum(epidemic.completeness.get(0, 1), 1)))
+    missing = round(np.sum(1 - np.minimum(fit.problem.observations.completeness(0), 1)))
     shown = max(epidemic.days - missing - curve.main.response.median, 1 - epidemic.lead_in // 2)
-    until, own = epidemic.lead_in + shown, x[:, epidemic.first_coefficient :]
+    until, own = epidemic.lead_in + shown, epidemic.coefficients(x)
     past = curve.flow(epidemic.solver, own, course.values, shown)
-    ahead = np.exp(np.clip(_log_flow_ahead(course, shown, rng), -200, MAX_RISE))
+    ahead = np.exp(np.clip(_log_flow_ahead(fit, course, shown, rng), -200, MAX_RISE))
     flow = np.concatenate([past[:-1], past[-1] * ahead])
     prescribed = replace(course, drive=Drive(flow, epidemic.lead_in + course.days))
     change = np.clip(_log_change_in_transmission(prescribed, until), *TRANSMISSION_RANGE)
     return replace(course, drive=_then_on_transmission(epidemic, flow, until, change))
 
 
-def _log_flow_ahead(course: Course, first: int, rng: np.random.Generator | None) -> Floats:
+def _log_flow_ahead(
+    fit: Fit, course: Course, first: int, rng: np.random.Generator | None
+) -> Floats:
     """At each half step from day `first`, relative to that day, were susceptibles to last."""
     epidemic, curve = course.epidemic, course.epidemic.curve
     assert curve
-    own, shift = course.x[:, epidemic.first_coefficient :], curve.shift(course.values)
+    own, shift = epidemic.coefficients(course.x), curve.shift(course.values)
     times = first + epidemic.solver.half_steps(course.days - first)
     # Day `first` of the curve is the last that the reports show, wherever a point's delay puts it.
     beyond = np.maximum(times[:, None] + shift - first, 0)
@@ -98,9 +100,10 @@ def _log_flow_ahead(course: Course, first: int, rng: np.random.Generator | None)
     slope = (after - before) / (2 * GROWTH_REACH)
     # The fit takes Rt to stand still where the reports end, though it tends to go on as it went.
     recent = slice(max(epidemic.lead_in + first - TREND_DAYS, 0), epidemic.lead_in + first)
-    gradual = curve.renewal.changes(curve.anchor) * (1 - curve.step_variances / curve.variances)
-    slope += MOMENTUM * gradual[recent].mean()
-    growth = growth_rates(curve.growth_volatility, slope, int(beyond.max()) + 1, rng)
+    gradual = curve.renewal.changes.evaluate(epidemic.coefficients(fit.mode[None]))[0]
+    slope += MOMENTUM * (gradual * fit.laplace.terms.share[fit.posterior.walk])[recent].mean()
+    volatility = fit.volatility[max(recent.stop - VOLATILE_DAYS, 0) : recent.stop].mean()
+    growth = growth_rates(curve.of_growth(volatility), slope, int(beyond.max()) + 1, rng)
     day, lane = beyond.astype(int), np.arange(len(own))
     rise = np.cumsum(growth, axis=0)[day, lane] - (day + 1 - beyond) * growth[day, lane]
     logs = np.where(beyond > 0, last + rise, curve.spline.evaluate(own, times, shift))

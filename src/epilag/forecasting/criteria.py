@@ -6,28 +6,29 @@ import numpy as np
 
 from epilag.arrays import Bools, Floats
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.observation.noise import log_kernel, log_normalizer
+from epilag.inference.fitting.noise import FittedNoise
 
 
 def effective_parameters(fit: Fit) -> float:
-    """The trace of the hat matrix, which discounts for priors and smoothness, and the settings."""
-    raw = fit.raw
-    hessian = raw.normal_equations(fit.mode[None])[1][0]
-    information = hessian - raw.penalty.T @ raw.penalty
-    curve = np.trace(np.linalg.solve(hessian + fit.problem.box_precision, information))
-    noise = sum(1 + (part.taper > 0) + 6 * part.has_weekday_pattern for part in fit.noise)
-    return float(curve + noise + fit.problem.epidemic.transmission.varies)
+    """The coordinates of the expected reports, less what priors fix, and one for each scale."""
+    posterior, leverages = fit.posterior, fit.laplace.leverages
+    count = posterior.epidemic.size - leverages[posterior.reports : posterior.walk.stop].sum()
+    count += sum(
+        np.sum(1 - leverages[e.rows]) for e in posterior.effects if not e.effect.noise_days
+    )
+    scales = sum(bool(stream.scale.drifts) for stream in posterior.streams)
+    return float(count + scales + (posterior.walk.stop > posterior.walk.start))
 
 
 def information_criteria(fits: Sequence[Fit]) -> list[dict[str, float]]:
     """Quasi-likelihood AIC and BIC (Burnham and Anderson 2002), on the reports that all fits use.
 
-    A fit's own discount for streaks would forgive its misfit, so all get that of the closest fit.
+    A fit's own discount for autocorrelation would forgive its misfit, so all get the closest fit's.
     """
     first = max(fit.problem.observations.first_day for fit in fits)
     by_series = np.array([_log_likelihoods(fit, first) for fit in fits])
     closest = fits[int(np.argmax(by_series.sum(axis=1)))]
-    discount = 1 / np.array([part.streaks.inflation for part in closest.noise])
+    discount = 1 / np.array([*map(FittedNoise(closest).inflation, range(by_series.shape[1]))])
     owners = closest.problem.observations.owner[_shared(closest, first)]
     rows = []
     for fit, likelihoods in zip(fits, by_series, strict=True):
@@ -51,7 +52,7 @@ def _shared(fit: Fit, first: int) -> Bools:
 
 
 def _log_likelihoods(fit: Fit, first: int) -> Floats:
-    observations, size = fit.problem.observations, fit.raw.size
-    counts, mean = observations.counts, fit.raw.prediction.mean(fit.mode[None])[0]
-    terms = log_kernel(counts, mean, size) + log_normalizer(counts, size)
+    """Of the reports taken as independent, each with all its noise."""
+    observations, logs = fit.problem.observations, FittedNoise(fit).marginal_logs
+    terms = fit.posterior.log_likelihoods(fit.posterior.expected(fit.mode[None]), logs)[0]
     return np.bincount(observations.owner, np.where(_shared(fit, first), terms, 0)).astype(float)

@@ -9,33 +9,9 @@ from epilag.errors import EpilagError
 from epilag.forecasting.continuation import continued
 from epilag.forecasting.future_growth import level_factors
 from epilag.forecasting.future_reports import WEEK, Reporting
+from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit, random_stream
-from epilag.inference.interval_results import Draws
-from epilag.inference.intervals.bootstrap import bootstrap
-from epilag.inference.intervals.fisher import keep_to_the_data, normal_draws
-from epilag.inference.intervals.simulated_counts import plausible_overdispersion
 from epilag.statistical_model.expected import BATCH
-
-SMALL_BOOTSTRAP = 100
-
-
-def quick_draws(fit: Fit, count: int) -> Draws:
-    """Draws for a fit that has neither a posterior sample nor a full bootstrap."""
-    rng = random_stream(fit.problem.options.seed, "quick draws")
-    overdispersion = plausible_overdispersion(fit, count, rng)
-    if fit.problem.epidemic.transmission.varies:
-        points = normal_draws(fit, count, rng)
-        if keep_to_the_data(fit, points):
-            return Draws("fisher", points, overdispersion)
-    # Normal draws will not do; under constant transmission they leave a curved ridge.
-    refits = bootstrap(fit, SMALL_BOOTSTRAP)
-    if refits.converged.mean() < 0.5:
-        raise EpilagError(
-            "most bootstrap refits did not converge, so the uncertainty of the fit is unknown; "
-            "free fewer parameters, or add mcmc to the methods"
-        )
-    points = np.resize(refits.x[refits.converged], (count, len(fit.x)))
-    return Draws("bootstrap", points, overdispersion)
 
 
 def batches(count: int) -> Iterator[slice]:
@@ -61,8 +37,7 @@ def forecast_weeks(fit: Fit, draws: Draws, first: int, weeks: int, series: int =
         if fit.problem.epidemic.transmission.varies:
             daily = daily * level_factors(daily.shape[1], rng)
         if usable.any():
-            overdispersion = draws.overdispersion[rows][usable]
-            own = overdispersion[:, series] + overdispersion[:, 0] * reporting.is_part
+            own = Draws(draws.method, draws.points[rows][usable], draws.scales[rows][usable])
             parts.append(reporting.weekly(daily[:, usable], first, own, rng))
     require_most(sum(part.shape[1] for part in parts), len(draws.points))
     return np.concatenate(parts, axis=1)

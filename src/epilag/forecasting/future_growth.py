@@ -17,6 +17,8 @@ FADING = 0.09
 BRAKE = 2.0
 # The sd of a day's shock at a typical volatility. A calm past promises little, hence the low power.
 SHOCK, TYPICAL_VOLATILITY, VOLATILITY_POWER = 0.019, 0.015, 0.2
+# That volatility is the mean over so many last days.
+VOLATILE_DAYS = 90
 # Some futures are calmer than others, which gives the bands heavy tails.
 SHOCK_LOG_SD = 0.6
 # The sd of the log of a lasting change in how much is reported, as after a holiday or a revision.

@@ -3,21 +3,25 @@
 import numpy as np
 
 from epilag.arrays import Floats, Ints
+from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit, random_stream
-from epilag.inference.interval_results import Draws
-from epilag.statistical_model.schedules.completeness import OWN_DAYS
+from epilag.statistical_model.observation.truncation import OWN_DAYS, Truncation
 
 
 def final_counts(fit: Fit, draws: Draws) -> tuple[Ints, Floats]:
     """The unfinished reports of the main series, and their final counts with one row a draw."""
-    observations, epidemic = fit.problem.observations, fit.problem.epidemic
+    observations, posterior = fit.problem.observations, fit.posterior
     main, rng = observations.main, random_stream(fit.problem.options.seed, "nowcast")
     assert main.unfinished
     rows = np.flatnonzero(main.end >= main.unfinished.first)
-    shares = epidemic.reported_so_far(draws.points)[0][main.end[rows] - observations.first_day].T
-    mean = fit.raw.prediction.mean(draws.points)[:, rows]
+    placed = next(each for each in posterior.effects if isinstance(each.effect, Truncation))
+    shares = np.exp(placed.effect.logs(draws.points[:, placed.columns]))[:, rows]
+    mean = posterior.mean(draws.points)
     usable = np.isfinite(mean).all(axis=1)
-    size, reported = fit.sizes(draws.overdispersion)[usable][:, rows], main.count[rows]
+    variance = posterior.variances(mean, posterior.scales.logs(draws.scales))[:, rows]
+    mean, reported = mean[:, rows], main.count[rows]
+    # The negative binomial with that variance, whatever the likelihood is.
+    size = (mean**2 / np.maximum(variance - mean, 1e-9 * mean**2))[usable]
     # A report that has run high so far will run high to its end.
     rate = rng.gamma(size + reported, 1 / (size / mean[usable] + 1))
     # The fit gives only the last days an error of their own.

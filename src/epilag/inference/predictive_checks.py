@@ -1,31 +1,46 @@
 """What the fitted model says that the reports should look like."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from epilag.arrays import Floats
-from epilag.inference.fitting.fit import Fit
-from epilag.inference.observation.noise import draw_counts, variance
+from epilag.inference.draws import Draws
+from epilag.inference.fitting.fit import Fit, random_stream
+from epilag.inference.fitting.noise import FittedNoise
+
+# Draws that are simulated at once, and the most that one wild report counts for, in sds.
+BLOCK, LARGEST_RESIDUAL = 250, 3.0
 
 
-def predicted_counts(
-    fit: Fit, points: Floats, overdispersion: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
-    """Expected reports, simulated reports and noise, for each point that the model can solve."""
-    mean = fit.raw.prediction.mean(points)
-    usable = np.isfinite(mean).all(axis=1)
-    size = fit.sizes(overdispersion[usable])
-    counts = fit.problem.observations.with_known_sums(draw_counts(rng, mean[usable], size))
-    return mean[usable], counts, overdispersion[usable]
+def predicted_counts(fit: Fit, draws: Draws) -> tuple[Floats, Floats]:
+    """Expected reports, and reports with fresh noise, for each draw that the model can solve."""
+    expected, simulated = zip(*_simulated(fit, draws), strict=True)
+    return np.vstack(expected), np.vstack(simulated)
 
 
-def predictive_checks(
-    fit: Fit, mean: Floats, simulated: Floats, overdispersion: Floats
-) -> list[dict[str, Any]]:
+def _simulated(fit: Fit, draws: Draws) -> Iterator[tuple[Floats, Floats]]:
+    posterior, rng = fit.posterior, random_stream(fit.problem.options.seed, "band")
+    for first in range(0, len(draws.points), BLOCK):
+        block = draws[first : first + BLOCK]
+        totals = posterior.prediction.mean(block.points)
+        usable = np.isfinite(totals).all(axis=1)
+        totals, x, logs = (
+            totals[usable],
+            block.points[usable],
+            posterior.scales.logs(block.scales[usable]),
+        )
+        if len(x):
+            mean = posterior.with_effects(totals, posterior.with_fresh_noise(rng, x, logs))
+            expected = posterior.with_effects(totals, x, with_noise=False)
+            yield expected, posterior.draw_counts(rng, mean, logs)
+
+
+def predictive_checks(fit: Fit, mean: Floats, simulated: Floats) -> list[dict[str, Any]]:
     """Posterior predictive p-values (Gelman, Meng and Stern 1996): near 0 or 1 means misfit."""
     observations = fit.problem.observations
-    deviation = np.sqrt(variance(mean, fit.sizes(overdispersion)))
+    deviation = np.sqrt(fit.posterior.variances(mean, FittedNoise(fit).marginal_logs))
     checks = []
     for name, rows in zip(observations.names, observations.rows, strict=True):
         context = mean[:, rows], deviation[:, rows], observations.lengths[rows]
@@ -48,7 +63,7 @@ def predictive_checks(
 
 
 def _statistics(counts: Floats, mean: Floats, deviation: Floats, days: Floats) -> dict[str, Floats]:
-    residuals = (counts - mean) / deviation
+    residuals = np.clip((counts - mean) / deviation, -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
     squares = np.maximum((residuals**2).sum(axis=1), 1e-300)
     return {
         "total": counts.sum(axis=1),

@@ -49,7 +49,7 @@ class Prepared:
     def series_until(self, day: int) -> dict[str, Series]:
         """The series as they were known on `day`: no later report has had a say in the cleaning."""
         from epilag.data.cleaning.clean import clean
-        from epilag.pipeline.stages.input_series import cleaned_input
+        from epilag.pipeline.input_series import cleaned_input
 
         return {
             name: (cleaned_input if name.startswith(INPUT) else clean)(*reports, until=day)

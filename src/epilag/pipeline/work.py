@@ -1,10 +1,9 @@
 """What the stages of estimation hand to one another, in the `work` folder of an analysis."""
 
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +12,6 @@ import numpy as np
 from epilag.files import atomic_path
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.fitting.trimmed import fit_without_suspect_days
-from epilag.inference.observation.noise import Noise, Streaks
 from epilag.pipeline.prepared import load_prepared
 from epilag.statistical_model.problem import build_problem
 
@@ -55,7 +53,6 @@ def save_fit(folder: Path, fit: Fit) -> None:
     stored = {
         field.name: getattr(fit, field.name) for field in fields(fit) if field.name != "problem"
     }
-    stored["noise"] = json.dumps([asdict(part) for part in fit.noise])
     epidemic = fit.problem.epidemic
     stored["substeps"] = epidemic.solver.substeps
     stored |= {f"{TUNED}{name}": value for name, value in epidemic.transmission.tuned().items()}
@@ -84,13 +81,7 @@ def read_fit(folder: Path, named: Iterable[str] = ()) -> Fit:
     """`named` are parameters that its model must have, though the fit did not need them."""
     prepared, stored = load_prepared(folder).naming(named), load_arrays(folder, "fit")
     problem = build_problem(prepared.series, prepared.model, prepared.options)
-    stored["noise"] = tuple(map(_noise, json.loads(stored["noise"])))
     stored["start_costs"] = tuple(stored["start_costs"].tolist())
     tuned = {key.removeprefix(TUNED): stored.pop(key) for key in [*stored] if key.startswith(TUNED)}
     problem = problem.with_transmission(problem.epidemic.transmission.with_tuned(tuned))
     return Fit(problem.with_substeps(stored.pop("substeps")), **stored)
-
-
-def _noise(stored: dict[str, Any]) -> Noise:
-    sequences = {key: tuple(stored[key]) for key in ("weekday", "rates")}
-    return Noise(**{**stored, **sequences, "streaks": Streaks(**stored["streaks"])})

@@ -76,10 +76,10 @@ def reproduce(folder: Path, cases: Path) -> list[Row]:
 
 def _panel(title: str, fits: dict[str, Fit]) -> Panel:
     first = next(iter(fits.values()))
-    series = first.problem.observations.main
+    series, smoothing = first.problem.observations.main, first.problem.observations.smoothing
     dates = np.asarray(series.end).astype("datetime64[D]")
-    curves = [Curve(dates, first.smoothed.counts[0] / series.days, "reported, 7-day mean")]
+    curves = [Curve(dates, smoothing @ series.count / series.days, "reported, 7-day mean")]
     for name, fit in fits.items():
-        daily = fit.smoothed.prediction.mean(fit.x[None])[0] / series.days
+        daily = smoothing @ fit.expected / series.days
         curves.append(Curve(dates, daily, f"{name}, R² {goodness(fit)['r2']:.2f}"))
     return Panel("", "cases a day", curves, title, dated=True)

@@ -57,6 +57,11 @@ class Results(Stored):
         return "concerns" not in self.summary
 
     @property
+    def has_drifting_noise(self) -> bool:
+        """Releases before 0.3.0 had one noise for a whole series, and fitted smoothed counts."""
+        return all("noise" in own for own in self.summary["series"].values())
+
+    @property
     def concerns(self) -> list[dict[str, str]]:
         return self.summary.get("concerns", [])
 

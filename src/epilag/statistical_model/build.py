@@ -23,7 +23,7 @@ from epilag.statistical_model.observation.sources import (
     Observation,
 )
 from epilag.statistical_model.observation.strains import Strains
-from epilag.statistical_model.observation.strata import GroupSplit, Part, Split
+from epilag.statistical_model.observation.strata import GroupSplit, Split, Stratum
 from epilag.statistical_model.options import IMPORTED, INPUT, FitOptions
 from epilag.statistical_model.parameters.strata import labels_of, with_held_share
 from epilag.statistical_model.parameters.timing import Timing
@@ -52,12 +52,9 @@ def build_epidemic(
     imported = known.get(IMPORTED)
     model = timing.model if imported is None else with_imports(timing.model)
     _check_options(options, model.roles, observations, first_day)
+    wholes = [n for index, n in enumerate(observations.names) if not observations.is_stratum(index)]
     # Deaths that are a share of the infections have no use for the share of cases reported.
-    has_own_share = [
-        name in timing.delays and timing.delays[name].share
-        for name, series in observations.series.items()
-        if series.out_of is None
-    ]
+    has_own_share = [name in timing.delays and timing.delays[name].share for name in wholes]
     unseen = [model.roles.get("reporting", "")] if all(has_own_share) else []
     inputs = {name: known[INPUT + name] for name in options.input}
     request = Request(
@@ -65,7 +62,7 @@ def build_epidemic(
     )
     schedules = schedules_of(request)
     space = parameter_space(model, with_levels(request, schedules), unseen)
-    scheduled = [each.parameter for each in schedules if each.parameter]
+    scheduled = [each.parameter for each in schedules]
     scheduled += [IMPORTED] * (imported is not None)
     observables = tuple(name for name in observations.names if name in model.observables)
     solver = Solver(model, observables, tuple(dict.fromkeys(scheduled)))
@@ -73,9 +70,7 @@ def build_epidemic(
     without_zero_delays(model, typical)  # names any delay that is below zero
     local = model.whole if isinstance(model, GroupedModel) else timing.model
     observed = [
-        _observation(ModelObservation(name, solver, typical, local), timing)
-        for name, series in observations.series.items()
-        if series.out_of is None
+        _observation(ModelObservation(name, solver, typical, local), timing) for name in wholes
     ]
     _check_changing(options, solver, typical, observed)
     imports = None
@@ -92,34 +87,54 @@ def build_epidemic(
     x = np.pad(space.centre(), (0, steady.size - len(space)))[None]
     counted = steady.counted(x)[0]
     counted = np.ones(observations.days) if counted is None else counted[:, 0]
-    setting = Setting(solver, typical, steady.observed, observations, options, counted, imports)
+    setting = Setting(
+        solver,
+        typical,
+        steady.observed,
+        observations,
+        options,
+        counted,
+        follows_testing(timing, observations, imports is not None),
+        timing.highest_r,
+        imports,
+    )
     transmission = TRANSMISSIONS[options.transmission].build(setting)
     start = first_day if options.model_start is None else options.model_start
     origin = start - observations.first_day if transmission.varies else -transmission.lead_in
     epidemic = replace(steady, transmission=transmission, origin=origin)
-    return _with_parts(epidemic, typical, observations, options)
+    return _with_strata(epidemic, typical, observations, options)
 
 
-def _with_parts(
+def follows_testing(timing: Timing, observations: Observations, has_imports: bool) -> bool:
+    """Onsets, deaths, local cases and the positives of a known number tested do not."""
+    dated_by = timing.record["delays"].get(observations.names[0], {}).get("dated_by")
+    return dated_by == "report" and not has_imports and observations.main.out_of is None
+
+
+def _with_strata(
     epidemic: Epidemic, typical: Floats, observations: Observations, options: FitOptions
 ) -> Epidemic:
-    """The series of groups or strains, which come after all others."""
+    """The series of the groups and then those of the strains, which come after all others."""
     main, *others = epidemic.observed
-    names = observations.names[len(epidemic.observed) :]
-    if not names:
-        return epidemic
-    split: Split
+    splits: list[tuple[Split, list[int]]] = []
     if isinstance(epidemic.model, GroupedModel):
-        split = GroupSplit(main, epidemic.model)
-        main = Part(main.name, split)
-    else:
+        splits.append((GroupSplit(main, epidemic.model), observations.groups))
+        main = Stratum(main.name, splits[0][0])
+    strains = None
+    if observations.strains:
+        names = [observations.names[index] for index in observations.strains]
         samples = dict(
             zip(labels_of(names), map(observations.series.__getitem__, names), strict=True)
         )
         first_day, times = observations.first_day - epidemic.lead_in, options.strain_generation_time
-        split = Strains(main, epidemic.solver, typical, samples, times, first_day)
-    parts = [Part(name, split, index, is_share=True) for index, name in enumerate(names)]
-    return replace(epidemic, observed=(main, *others, *parts))
+        strains = Strains(main, epidemic.solver, typical, samples, times, first_day)
+        splits.append((strains, observations.strains))
+    strata = [
+        Stratum(observations.names[series], split, index, is_share=True)
+        for split, own in splits
+        for index, series in enumerate(own)
+    ]
+    return replace(epidemic, observed=(main, *others, *strata), strains=strains)
 
 
 def _check_changing(

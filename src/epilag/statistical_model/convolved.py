@@ -5,9 +5,9 @@ where the response is a plain delay.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import sparse
@@ -15,16 +15,17 @@ from scipy import sparse
 from epilag.arrays import Floats, Ints
 from epilag.models.expressions import symbol
 from epilag.statistical_model.epidemic import Epidemic
-from epilag.statistical_model.expected import Prediction, Scatter, differences
+from epilag.statistical_model.expected import Prediction, differences
 from epilag.statistical_model.latent.random_walk import VaryingTransmission
 from epilag.statistical_model.latent.renewal import MAX_LOG
 from epilag.statistical_model.numerics.convolution import (
-    banded_products,
-    combine_rows,
     convolve,
+    convolve_transposed,
     convolved_slopes,
 )
-from epilag.statistical_model.numerics.solving import Solved
+from epilag.statistical_model.numerics.rows import Design, Pullback, Rows
+from epilag.statistical_model.numerics.solving import RESPONSE_DAYS, Solved
+from epilag.statistical_model.observation.likelihood import FLOOR
 
 # A kernel has room for a response that is this many times as slow as the typical one.
 SLOWEST = 2.0
@@ -75,19 +76,22 @@ class Convolution:
         return self.curve.spline.local_basis(self.noons)
 
     @cached_property
-    def _basis(self) -> sparse.csr_array:
+    def basis(self) -> sparse.csr_array:
         return self.curve.spline.basis(self.noons)
 
     def rates(self, x: Floats) -> Floats:
-        logs = self._basis @ x[:, self.epidemic.first_coefficient :].T
+        logs = self.basis @ self.epidemic.coefficients(x).T
         return np.exp(np.minimum(logs, MAX_LOG))
 
     @cached_property
-    def _length(self) -> int:
+    def length(self) -> int:
+        """Of every kernel."""
+        if self.is_fixed:
+            return len(self.curve.main.response.weights)
         longest = max(len(part.response.weights) for part in self.epidemic.observed)
         # A rate that is free can be far slower than its typical value.
         if not (self.is_solver_free or self.epidemic.space.has_prior.all()):
-            return len(self.noons)
+            return min(max(RESPONSE_DAYS, longest) + self.ahead, len(self.noons))
         return min(math.ceil(SLOWEST * longest) + self.ahead, len(self.noons))
 
     def kernels(self, x: Floats) -> list[Floats]:
@@ -100,10 +104,10 @@ class Convolution:
 
         @cache
         def pulse() -> Solved:
-            return epidemic.solver.pulse(values, self._length, day)
+            return epidemic.solver.pulse(values, self.length, day)
 
         share = main.scale.share_and_lag(values)[0]
-        return [part.kernel(pulse, values, day, self._length) / share for part in epidemic.observed]
+        return [part.kernel(pulse, values, day, self.length) / share for part in epidemic.observed]
 
     def daily(self, x: Floats) -> Floats:
         rates, first = self.rates(x), self.curve.lead_in + self.ahead
@@ -119,59 +123,66 @@ class Convolution:
 
 
 class ConvolvedPrediction(Prediction):
-    def __init__(self, convolution: Convolution, matrix: sparse.csr_array, upper: Floats) -> None:
-        super().__init__(convolution.epidemic, matrix, upper)
-        self.convolution, self.first = convolution, convolution.epidemic.first_coefficient
+    def __init__(
+        self, convolution: Convolution, matrix: sparse.csr_array, rows: Sequence[slice]
+    ) -> None:
+        super().__init__(convolution.epidemic, matrix, rows)
+        self.convolution, days = convolution, convolution.epidemic.days
+        self._sums = [matrix[own, n * days : (n + 1) * days] for n, own in enumerate(rows)]
 
     def daily(self, x: Floats) -> Floats:
         return self.convolution.daily(x)
 
-    def _head(self, x: Floats) -> tuple[Floats, Floats]:
-        """The means, and their slopes in all that comes before the curve."""
-        if self.convolution.is_fixed and not self.epidemic.has_changing_shares:
-            mean = self.mean(x)
-            return mean, np.zeros((*mean.shape, 0))
-        return differences(self._mean, x, self.upper, columns=self.first)
+    @property
+    def depends_on_parameters(self) -> bool:
+        return self.epidemic.has_changing_shares or not self.convolution.is_fixed
 
-    @cached_property
-    def _scratch(self) -> tuple[Floats, Ints]:
-        days = self.matrix.shape[1]
-        return np.empty((days, self.epidemic.transmission.size)), np.empty((days, 2), np.int64)
+    @property
+    def reach(self) -> int:
+        return self.convolution.length
 
-    def _fillers(self, x: Floats) -> Iterator[Callable[[Floats], Ints]]:
-        """For each point, what writes the curve's slopes into a Jacobian and gives their spans."""
-        convolution, matrix, days = self.convolution, self.matrix, self.epidemic.days
-        kernels, counted = convolution.kernels(x), convolution.counted(x)
-        daily, spans = self._scratch
-        for lane, rates in enumerate(np.ascontiguousarray(convolution.rates(x).T)):
-            for index, kernel in enumerate(kernels):
-                rows = slice(index * days, (index + 1) * days)
-                own = np.ascontiguousarray(kernel[:, lane % kernel.shape[1]])
-                convolved_slopes(rates, *convolution.local_basis, own, daily[rows], spans[rows])
-            weights = (
-                matrix.data if counted is None else matrix.data * counted[matrix.indices, lane]
-            )
-            parts = matrix.indptr, matrix.indices, weights, daily, spans
-            yield partial(combine_rows, *parts, offset=self.first)
+    def linearize(self, x: Floats) -> tuple[Floats, list[Rows]]:
+        convolution, epidemic, blocks = self.convolution, self.epidemic, []
+        groups = np.arange(self.first * self.depends_on_parameters)
+        mean, head = differences(self._mean, x[:, : epidemic.size], epidemic.box[1], groups)
+        rates, basis = convolution.rates(x), convolution.local_basis
+        series = zip(
+            self.rows, self._sums, convolution.kernels(x), epidemic.counted(x), strict=True
+        )
+        for rows, sums, kernel, counted in series:
+            weights = sums.data[None] if counted is None else sums.data * counted[sums.indices].T
+            curve = convolved_slopes(rates, basis, kernel, sums, weights).moved(self.first)
+            blocks.append(Rows.sum_of([Rows.dense(head[:, rows]), curve]).scaled(1 / mean[:, rows]))
+        return mean, blocks
 
-    def linearize(self, x: Floats) -> tuple[Floats, Floats]:
-        mean, head = self._head(x)
-        jacobian = np.zeros((*mean.shape, x.shape[1]))
-        jacobian[:, :, : head.shape[2]] = head
-        for lane, fill in enumerate(self._fillers(x)):
-            fill(jacobian[lane])
-        return mean, jacobian
+    def near(self, centres: Floats, slopes: Design) -> Callable[[Floats], tuple[Floats, Pullback]]:
+        """Exact in the curve, with the kernels of each centre."""
+        convolution, epidemic = self.convolution, self.epidemic
+        kernels, counted = convolution.kernels(centres), convolution.counted(centres)
+        counted = np.ones(1) if counted is None else counted
+        first, width = (
+            convolution.curve.lead_in + convolution.ahead,
+            self.first * self.depends_on_parameters,
+        )
+        head = Design(
+            [Rows(b.columns[:, :width], b.values[..., :width]) for b in slopes.blocks], slopes.size
+        )
+        to_days, to_knots = self.matrix.T, convolution.basis.T
 
-    def normal_equations(self, x: Floats, scatter: Scatter) -> tuple[Floats, Floats]:
-        """A report sees a few coefficients only, so the products are linear in the days."""
-        mean, head = self._head(x)
-        residuals, deviation = (np.ascontiguousarray(part) for part in scatter(mean))
-        jacobian, dense = np.empty((mean.shape[1], x.shape[1])), head.shape[2]
-        gradient, hessian = np.empty(x.shape), np.empty((*x.shape, x.shape[1]))
-        for lane, fill in enumerate(self._fillers(x)):
-            jacobian[:, :dense] = head[lane]
-            spans = fill(jacobian)
-            gradient[lane], hessian[lane] = banded_products(
-                jacobian, spans, dense, deviation[lane] ** -2, residuals[lane]
-            )
-        return gradient, hessian
+        def totals_at(x: Floats) -> tuple[Floats, Pullback]:
+            rates = convolution.rates(x)
+            daily = counted * np.concatenate([convolve(rates, kernel, first) for kernel in kernels])
+            totals = np.maximum(self.matrix @ daily, 0) + FLOOR
+
+            def pullback(scores: Floats) -> Floats:
+                days = np.split(counted * (to_days @ (scores.T / totals)), len(kernels))
+                pull = sum(
+                    convolve_transposed(*each, first) for each in zip(days, kernels, strict=True)
+                )
+                gradient = head.transposed_times(scores)
+                epidemic.coefficients(gradient)[:] = (to_knots @ (pull * rates)).T
+                return gradient
+
+            return totals.T * np.exp(head.times(x - centres)), pullback
+
+        return totals_at

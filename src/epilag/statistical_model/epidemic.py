@@ -1,6 +1,6 @@
 """The course of the epidemic at a point of the fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,12 +11,11 @@ from epilag.models.model import Model
 from epilag.solver.integrator import Drive
 from epilag.statistical_model.latent.interface import Transmission
 from epilag.statistical_model.latent.random_walk import VaryingTransmission
+from epilag.statistical_model.numerics.normal_prior import NormalPrior
 from epilag.statistical_model.numerics.solving import Solved, Solver
 from epilag.statistical_model.observation.sources import Observation
 from epilag.statistical_model.observation.strains import Strains
-from epilag.statistical_model.observation.strata import Part
 from epilag.statistical_model.parameters.unknowns import ParameterSpace
-from epilag.statistical_model.schedules.completeness import Completeness
 from epilag.statistical_model.schedules.interface import Points, Schedule
 
 
@@ -35,6 +34,7 @@ class Epidemic:
     schedules: tuple[Schedule, ...] = ()
     # The day on which the model's time, t, is zero.
     origin: int = 0
+    strains: Strains | None = None
 
     @property
     def model(self) -> Model:
@@ -49,11 +49,6 @@ class Epidemic:
         """The transmission, if it is a curve that has to be tuned and continued."""
         return self.transmission if isinstance(self.transmission, VaryingTransmission) else None
 
-    @property
-    def strains(self) -> Strains | None:
-        last = self.observed[-1]
-        return last.split if isinstance(last, Part) and isinstance(last.split, Strains) else None
-
     @cached_property
     def schedule_columns(self) -> list[slice]:
         ends = np.cumsum([len(self.space), *(schedule.size for schedule in self.schedules)])
@@ -67,6 +62,30 @@ class Epidemic:
     def size(self) -> int:
         return self.first_coefficient + self.transmission.size
 
+    @cached_property
+    def box(self) -> tuple[Floats, Floats]:
+        ends = [unknown.box for unknown in self.space.unknowns]
+        lower, upper = np.reshape(ends + [(-np.inf, np.inf)] * (self.size - len(ends)), (-1, 2)).T
+        return lower, upper
+
+    def coefficients(self, x: Floats) -> Floats:
+        """The transmission's coordinates. A point may have those of effects after them."""
+        return x[:, self.first_coefficient : self.size]
+
+    def priors(self) -> Iterator[tuple[slice, NormalPrior]]:
+        """Each with the coordinates that it is a function of."""
+        scores = np.r_[
+            np.flatnonzero(self.space.has_prior), len(self.space) : self.first_coefficient
+        ]
+        yield slice(0, self.first_coefficient), NormalPrior.standard(scores)
+        for prior in self.transmission.priors:
+            yield slice(self.first_coefficient, self.size), prior
+
+    def typical_point(self) -> Floats:
+        """Typical parameters that do not change with time, and the transmission's own start."""
+        steady = np.zeros(self.first_coefficient - len(self.space))
+        return np.r_[self.space.centre(), steady, self.transmission.start]
+
     def with_substeps(self, substeps: int) -> "Epidemic":
         return replace(self, solver=replace(self.solver, substeps=substeps))
 
@@ -75,7 +94,7 @@ class Epidemic:
         return self.solver.unseeded(values) if self.transmission.varies else values
 
     def drive(self, x: Floats, values: Floats, days: int) -> Drive | None:
-        flow = self.transmission.flow(self.solver, x[:, self.first_coefficient :], values, days)
+        flow = self.transmission.flow(self.solver, self.coefficients(x), values, days)
         return None if flow is None else Drive(flow, self.lead_in + days)
 
     def schedule(
@@ -86,27 +105,9 @@ class Epidemic:
         names = dict.fromkeys((*self.solver.scheduled, *also))
         daily = {name: np.tile(values[self.space.row(name)], (len(day), 1)) for name in names}
         for schedule, columns in zip(self.schedules, self.schedule_columns, strict=True):
-            if name := schedule.parameter:
-                daily[name] = schedule.daily(
-                    daily[name], day, Points(values, x[:, columns].T, shift)
-                )
+            name, points = schedule.parameter, Points(values, x[:, columns].T, shift)
+            daily[name] = schedule.daily(daily[name], day, points)
         return daily
-
-    def reported_so_far(self, x: Floats) -> dict[int, Floats]:
-        """For each unfinished series, the share of its counts that is in, on the data's days."""
-        none, days = np.zeros(0), np.arange(self.days)
-        return {
-            schedule.series: schedule.daily(np.ones(1), days, Points(none, x[:, columns].T, none))
-            for schedule, columns in zip(self.schedules, self.schedule_columns, strict=True)
-            if isinstance(schedule, Completeness)
-        }
-
-    @cached_property
-    def completeness(self) -> dict[int, Floats]:
-        """The same shares, as they were estimated before the fit."""
-        return {
-            n: share[:, 0] for n, share in self.reported_so_far(np.zeros((1, self.size))).items()
-        }
 
     @cached_property
     def listed_schedules(self) -> list[str]:
@@ -115,8 +116,7 @@ class Epidemic:
 
     @cached_property
     def has_changing_shares(self) -> bool:
-        changes = any(part.has_changing_share(self.solver.scheduled) for part in self.observed)
-        return changes or bool(self.completeness)
+        return any(part.has_changing_share(self.solver.scheduled) for part in self.observed)
 
     def counted(self, x: Floats) -> list[Floats | None]:
         """For each series, its share on the data's days over its steady one, if it changes."""
@@ -124,15 +124,12 @@ class Epidemic:
             return [None] * len(self.observed)
         values = self.space.values(x)
         schedule = {n: v[self.lead_in :] for n, v in self.schedule(x, values, self.days).items()}
-        shares = [
+        return [
             part.scale.daily_share(values, schedule) / part.scale.share_and_lag(values)[0]
             if part.has_changing_share(tuple(schedule))
             else None
             for part in self.observed
         ]
-        for index, known in self.reported_so_far(x).items():
-            shares[index] = known if (share := shares[index]) is None else known * share
-        return shares
 
     def run(
         self, values: Floats, days: int, drive: Drive | None, schedule: dict[str, Floats]
@@ -157,10 +154,7 @@ class Epidemic:
         schedule = self.schedule(x, values, self.days)
         solved = self.run(values, self.days, self.drive(x, values, self.days), schedule)
         parts = [part.daily(self.solver, solved, values, schedule) for part in self.observed]
-        known = self.reported_so_far(x)
-        daily = np.concatenate(
-            [part[self.lead_in :] * known.get(n, 1) for n, part in enumerate(parts)]
-        )
+        daily = np.concatenate([part[self.lead_in :] for part in parts])
         if self.transmission.varies:
             daily[:, self.solver.total_susceptible(solved).min(axis=0) < 0] = np.nan
         return daily

@@ -1,21 +1,23 @@
-"""Expected reports, and their derivatives, for batches of points."""
+"""The epidemic's total over each report, and its slopes, for batches of points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from epilag.arrays import Floats
+from epilag.arrays import Floats, Ints
 from epilag.statistical_model.epidemic import Epidemic
+from epilag.statistical_model.numerics.rows import Design, Pullback, Rows
+from epilag.statistical_model.observation.likelihood import FLOOR
 
-# Keeps the likelihood finite where the model expects nobody.
-FLOOR = 1e-9
 STEP = 1e-6
 # Points solved in one call: enough to fill the vector units, and few enough to stay in the cache.
 # A power of two would put all of a lane's days into the same few lines of it.
 BATCH = 312
-# From the expected reports to their residuals and the sd of each.
-Scatter = Callable[[Floats], tuple[Floats, Floats]]
+# A report's slopes are taken in the infections of so many days around it. Coefficients that lie
+# further apart than that are moved together (Curtis, Powell and Reid 1974).
+REACH_DAYS = 180
 
 
 def in_batches(function: Callable[[Floats], Floats], x: Floats) -> Floats:
@@ -25,29 +27,35 @@ def in_batches(function: Callable[[Floats], Floats], x: Floats) -> Floats:
 
 
 def differences(
-    function: Callable[[Floats], Floats], x: Floats, upper: Floats, columns: int | None = None
+    function: Callable[[Floats], Floats], x: Floats, upper: Floats, groups: Ints
 ) -> tuple[Floats, Floats]:
-    """Values (point, output), and slopes (point, output, coordinate) in the first `columns`."""
-    points, size = len(x), x.shape[1] if columns is None else columns
-    steps = np.where(x + STEP > upper, -STEP, STEP)[:, :size]
-    moved = np.repeat(x[:, None, :], size + 1, axis=1)
-    moved[:, np.arange(1, size + 1), np.arange(size)] += steps
-    values = in_batches(function, moved.reshape(-1, x.shape[1])).reshape(points, size + 1, -1)
+    """Values (point, output), and slopes (point, output, group).
+
+    `groups` has a number for each first coordinate, or -1 for one that stays. Coordinates with the
+    same number are moved together. Each point may have its own numbers.
+    """
+    groups = np.broadcast_to(groups, (len(x), groups.shape[-1]))
+    (lanes, columns), count = np.nonzero(groups >= 0), int(groups.max(initial=-1)) + 1
+    steps, numbers = np.full((len(x), count), STEP), groups[lanes, columns]
+    is_high = x[lanes, columns] + STEP > upper[columns]
+    steps[lanes[is_high], numbers[is_high]] = -STEP
+    moved = np.repeat(x[:, None, :], count + 1, axis=1)
+    moved[lanes, numbers + 1, columns] += steps[lanes, numbers]
+    values = in_batches(function, moved.reshape(-1, x.shape[1])).reshape(len(x), count + 1, -1)
     with np.errstate(invalid="ignore"):
         slopes = (values[:, 1:] - values[:, :1]) / steps[:, :, None]
     return values[:, 0], slopes.transpose(0, 2, 1)
 
 
 class Prediction:
-    """A linear map of the model's daily observables."""
+    """A linear map of the model's daily observables. `rows` are those of each series."""
 
-    def __init__(self, epidemic: Epidemic, matrix: sparse.csr_array, upper: Floats) -> None:
-        self.epidemic = epidemic
-        self.matrix = matrix
-        self.upper = upper
+    def __init__(self, epidemic: Epidemic, matrix: sparse.csr_array, rows: Sequence[slice]) -> None:
+        self.epidemic, self.matrix, self.rows = epidemic, matrix, rows
+        self.first = epidemic.first_coefficient
 
     def mean(self, x: Floats) -> Floats:
-        return in_batches(self._mean, x)
+        return in_batches(self._mean, x[:, : self.epidemic.size])
 
     def daily(self, x: Floats) -> Floats:
         return self.epidemic.daily(x)
@@ -56,13 +64,44 @@ class Prediction:
         with np.errstate(all="ignore"):
             return np.maximum((self.matrix @ self.daily(x)).T, 0) + FLOOR
 
-    def linearize(self, x: Floats) -> tuple[Floats, Floats]:
-        return differences(self._mean, x, self.upper)
+    @property
+    def depends_on_parameters(self) -> bool:
+        return self.first > 0
 
-    def normal_equations(self, x: Floats, scatter: Scatter) -> tuple[Floats, Floats]:
-        """J'r and J'J for each point, with both J and r in units of the reports' sd."""
-        mean, jacobian = self.linearize(x)
-        residuals, deviation = scatter(mean)
-        jacobian /= deviation[:, :, None]
-        gradient = ((residuals / deviation)[:, None, :] @ jacobian)[:, 0]
-        return gradient, jacobian.transpose(0, 2, 1) @ jacobian
+    @property
+    def reach(self) -> int:
+        """The days for which infections move the reports."""
+        return REACH_DAYS
+
+    @property
+    def last_days(self) -> Floats:
+        """The last day on which each of the epidemic's coordinates acts."""
+        return np.r_[np.full(self.first, np.inf), self.epidemic.transmission.centres + self.reach]
+
+    @cached_property
+    def _columns(self) -> Ints:
+        """For each report, the coordinate that each group of `linearize` stands for."""
+        centres = self.epidemic.transmission.centres
+        day = self.matrix.indices[self.matrix.indptr[1:] - 1] % self.epidemic.days
+        low, high = (np.searchsorted(centres, day + side * REACH_DAYS) for side in (-1, 1))
+        width = int((high - low).max())
+        low = np.minimum(low, len(centres) - width)[:, None]
+        own = self.first + low + (np.arange(width) - low) % max(width, 1)
+        return np.hstack([np.tile(np.arange(self.first), (len(day), 1)), own])
+
+    def linearize(self, x: Floats) -> tuple[Floats, list[Rows]]:
+        """The totals, and for each series the slopes of their logs."""
+        epidemic, width = self.epidemic, self._columns.shape[1] - self.first
+        own = self.first + np.arange(epidemic.transmission.size) % max(width, 1)
+        groups = np.r_[np.arange(self.first), own]
+        mean, slopes = differences(self._mean, x[:, : epidemic.size], epidemic.box[1], groups)
+        whole = Rows(self._columns, slopes / mean[:, :, None])
+        return mean, [whole[rows] for rows in self.rows]
+
+    def near(self, centres: Floats, slopes: Design) -> Callable[[Floats], tuple[Floats, Pullback]]:
+        """A cheap stand-in for `mean` near each centre, whose pullback takes slopes in log totals.
+
+        The logs of the totals are taken as linear, with these slopes.
+        """
+        totals = self.mean(centres)
+        return lambda x: (totals * np.exp(slopes.times(x - centres)), slopes.transposed_times)

@@ -6,7 +6,6 @@ import numpy as np
 
 from epilag.arrays import Floats
 from epilag.errors import EpilagError
-from epilag.inference.fitting.starting_points import typical_point
 from epilag.statistical_model.epidemic import Epidemic
 from epilag.statistical_model.latent.random_walk import SPARED
 from epilag.statistical_model.observation.observed import Observations
@@ -31,7 +30,7 @@ def _with_least_reporting(
     epidemic: Epidemic, observations: Observations
 ) -> tuple[ParameterSpace, list[str]]:
     """Raise the lower bound of the reported share until the infections fit into the population."""
-    x = typical_point(epidemic, observations)[None]
+    x = epidemic.typical_point()[None]
     space, share = epidemic.space, epidemic.observed[0].counted_share
     # Dividing the reported share by a factor is the same as multiplying the flow by it.
     now = float(space.values(x)[space.row(share), 0]) if share else 1.0

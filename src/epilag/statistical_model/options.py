@@ -1,7 +1,9 @@
 """Every choice that a fit leaves to the user, with its type, default and help."""
 
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from annotated_types import Ge, Gt, Le, Len, Lt, MinLen
@@ -13,7 +15,9 @@ if TYPE_CHECKING:
     from epilag.models.groups.contacts import Contacts
 
 METHODS = ("fisher", "profile", "bootstrap", "mcmc")
-NOISES = ("negative-binomial", "poisson", "normal", "lognormal", "binomial")
+# One for each module of likelihoods. They are listed and not imported, to keep start-up light.
+_LIKELIHOODS = pkgutil.iter_modules([str(Path(__file__).parent / "observation" / "likelihoods")])
+NOISES = tuple(module.name.replace("_", "-") for module in _LIKELIHOODS)
 # The name of the series of imported cases, and of the parameter that follows it.
 IMPORTED = "imported_infections"
 # In front of a parameter's name, this names the series that the parameter follows.
@@ -108,7 +112,7 @@ class FitOptions:
     """Days from infection to the dates of the main series."""
     dated_by: str | None = comparable(choices=("infection", "onset", "report", "death"))
     """What the dates are, which picks the disease's delay; by default `report`."""
-    noise: str = comparable(NOISES[0], choices=NOISES)
+    noise: str = comparable("negative-binomial", choices=NOISES)
     """The likelihood of the main series."""
     # What is said of each further series.
     streams: Mapping[str, StreamChoice] = field(default_factory=dict)
@@ -139,7 +143,7 @@ class FitOptions:
     )
     """The first and last day of infection that give R0; by default the first growth."""
     opening_days: Count | None = shared(flag=None)
-    """Take R0 from so many days, in place of the weighted first growth."""
+    """Take R0 from so many days at the start of the first growth, with equal weights."""
     weights: str = comparable("model", flag=None, choices=("model", "observed"))
     """Weigh by the variance that the fit predicts, or by 1 / max(observed, 1)."""
     smoothing_days: Odd = shared(7, flag=None)

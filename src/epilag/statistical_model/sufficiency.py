@@ -7,6 +7,7 @@ import numpy as np
 from epilag.data.series import Series
 from epilag.errors import EpilagError, InsufficientDataError
 from epilag.models.expressions import suggestion
+from epilag.models.groups.parameters import parted
 from epilag.models.model import Model
 
 MIN_CASES = 20
@@ -14,10 +15,6 @@ MIN_REPORTS = 6
 # A report that covers more than this says little about the course of a wave.
 LONG_INTERVAL_DAYS = 35
 QUIET_DAYS_KEPT = 7
-# Reporting counts as steady once a week has this many cases. No more than so many cases, and no
-# more than this share of all, are ever left out before that.
-STEADY_WEEK, DAYS_BEFORE_STEADY = 50, 3
-SPORADIC_CASES, SPORADIC_SHARE = 100, 0.02
 
 
 def check_observable(model: Model, name: str) -> None:
@@ -31,7 +28,7 @@ def check_series(model: Model, series: Mapping[str, Series]) -> None:
         raise EpilagError("some series have dates and others day numbers; use one kind for all")
     kinds = {True: "people in a state", False: "new events"}
     for name, each in series.items():
-        if each.out_of is not None:
+        if parted(name)[1]:
             continue
         check_observable(model, name)
         if each.level != model.observables[name].level:
@@ -69,35 +66,9 @@ def check_sufficient(series: Mapping[str, Series], estimated: int = 0) -> None:
 def from_first_case(series: Mapping[str, Series]) -> tuple[dict[str, Series], list[str]]:
     """Leave out the weeks before the first case, in which transmission has no meaning."""
     first = min(int(part.start[part.count > 0][0]) for part in series.values()) - QUIET_DAYS_KEPT
-    return _from_day(series, first, "the reports before it are all zero")
-
-
-def from_steady_reporting(series: Mapping[str, Series]) -> tuple[dict[str, Series], list[str]]:
-    """Leave out a large epidemic's first few cases: mostly imports, and the start of testing."""
-    main = next(iter(series.values()))
-    total = np.cumsum(main.count)
-    few = min(SPORADIC_CASES, SPORADIC_SHARE * total[-1])
-    if few < MIN_CASES:
-        return from_first_case(series)
-    in_a_week = total - np.interp(main.end - 7, np.r_[main.start[0] - 1, main.end], np.r_[0, total])
-    steady = np.argmax((in_a_week >= STEADY_WEEK) | (total > few))
-    # Starting on the report that crossed the line would favour one that came out high.
-    first = min(int(main.start[steady]), int(main.end[steady]) - DAYS_BEFORE_STEADY)
-    if not (left_out := main.count[main.end < first].sum()):
-        return _from_day(series, first, "the reports before it are all zero")
-    reason = (
-        f"the {left_out:,.0f} {next(iter(series))} before it say more about imports and the start "
-        "of testing than about transmission"
-    )
-    return _from_day(series, first, reason)
-
-
-def _from_day(
-    series: Mapping[str, Series], first: int, reason: str
-) -> tuple[dict[str, Series], list[str]]:
     main = next(iter(series.values()))
     if main.end[0] >= first:
         return dict(series), []
     kept = {name: part.select(part.end >= first) for name, part in series.items()}
     begins = min(part.start[0] for part in kept.values() if len(part))
-    return kept, [f"The fit begins on {main.label(begins)}: {reason}."]
+    return kept, [f"The fit begins on {main.label(begins)}: the reports before it are all zero."]

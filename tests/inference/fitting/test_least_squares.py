@@ -38,9 +38,9 @@ def fit_and_minima(monkeypatch, case, **forced):
 def test_the_point_estimate_is_a_minimum_of_lmfit_to_the_bit(monkeypatch, case):
     fit, minima = fit_and_minima(monkeypatch, case)
     assert fit.converged and not list(convergence(fit))
-    assert fit.x.tolist() in minima
-    objective = fit.smoothed
-    other = least_squares(objective.residuals, fit.x, bounds=fit.problem.box, ftol=1e-12)
+    assert fit.x[: len(fit.problem.epidemic.space)].tolist() in minima
+    objective = fit.objective
+    other = least_squares(objective.residuals, fit.x, bounds=fit.posterior.box, ftol=1e-12)
     assert objective.cost(fit.x[None])[0] - objective.cost(other.x[None])[0] < 1e-3
 
 
@@ -49,7 +49,7 @@ def test_a_minimum_beside_a_bound_is_only_settled_on_it(monkeypatch):
     quantities = Quantities(fit)
     assert fit.converged
     assert quantities.evaluate(fit.x[None])[0, quantities.names.index("I0")] == pytest.approx(10)
-    np.testing.assert_allclose(fit.x, minima[-1], atol=0.02)
+    np.testing.assert_allclose(fit.x[: len(minima[-1])], minima[-1], atol=0.02)
 
 
 @pytest.mark.parametrize("case", SETTINGS)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.inference.quantities.reported import Quantities
 from epilag.models.loading import load_model
 from epilag.models.values import parameter_values
@@ -101,5 +102,8 @@ def test_further_series_recover_what_cases_cannot():
         assert together.identifiability.status[name] == "estimated"
         lower, upper = limits(together, "fisher", name)
         assert lower < truth[name] < upper < 1.3 * lower
-    found = [1 / part.overdispersion for part in together.fit.noise]
+    found = [
+        1 / FittedNoise(together.fit).overdispersion(n)
+        for n in range(len(together.fit.posterior.streams))
+    ]
     np.testing.assert_allclose(np.log(found), np.log(sizes), atol=0.6)

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from epilag.data.series import Series
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.inference.intervals.bootstrap import Refits, bootstrap, refit_block
 from epilag.inference.intervals.mcmc.convergence import as_chains, sample_posterior
 from epilag.inference.quantities.reported import Quantities
@@ -38,34 +39,35 @@ def test_every_method_is_as_wide_as_students_interval_for_the_raw_counts(evidenc
     assert (lower + upper) / 2 == pytest.approx(COUNTS.mean(), abs=0.1 * width)
 
 
-def test_the_profile_limits_are_where_the_likelihood_has_fallen_enough(evidence):
-    noise = evidence.fit.noise[0]
-    size, fall = 1 / noise.overdispersion, stats.t.ppf(0.975, noise.freedom) ** 2 / 2
+def test_the_profile_limits_are_where_the_likelihood_has_fallen_enough():
+    counts = np.random.default_rng(0).poisson(3, 14)
+    evidence = evidence_for(steady_fit(counts, noise="poisson", methods=("profile",)))
 
-    factors = np.resize(noise.weekday, len(COUNTS))
+    def excess(rate):
+        lost = stats.poisson.logpmf(counts, counts.mean()) - stats.poisson.logpmf(counts, rate)
+        return 2 * lost.sum() - stats.chi2.ppf(0.95, 1)
 
-    def loss(rate):
-        return -stats.nbinom.logpmf(COUNTS, size, size / (size + rate * factors)).sum()
-
-    best = optimize.minimize_scalar(loss, bounds=(10, 200))
-    exact = [optimize.brentq(lambda r: loss(r) - best.fun - fall, best.x, end) for end in (10, 200)]
+    exact = [optimize.brentq(excess, counts.mean(), end) for end in (0.1, 20)]
     assert limits(evidence, "profile", "rate") == pytest.approx(exact, rel=1e-3)
 
 
-def test_the_posterior_is_the_one_found_by_quadrature():
-    counts = noisy(np.full(14, 4.0), size=2, seed=0)
-    fit = steady_fit(counts)
-    assert fit.noise[0].streaks.inflation == 1 and not fit.noise[0].taper
-    sample, points = sample_posterior(Quantities(fit))
-    # Flat priors on log(rate) and on log(overdispersion + 1 / mean count).
-    rates, floor = np.geomspace(0.5, 60, 1500), 1 / counts.mean()
-    sizes = 1 / (np.geomspace(floor + 1e-8, floor + 300, 800) - floor)
-    logs = stats.nbinom.logpmf(counts[:, None, None], sizes, sizes / (sizes + rates[:, None]))
-    mass = np.cumsum(np.exp(logs.sum(axis=0)).sum(axis=1))
+def test_the_posterior_of_a_poisson_rate_is_a_gamma():
+    """The prior is flat in the log of the rate."""
+    counts = np.random.default_rng(0).poisson(1, 14)
+    sample, points = sample_posterior(Quantities(steady_fit(counts, noise="poisson")))
     levels = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
-    below = [np.mean(np.exp(points[:, 0]) < r) for r in np.interp(levels, mass / mass[-1], rates)]
+    below = np.mean(np.exp(points) < stats.gamma.ppf(levels, counts.sum(), scale=1 / 14), axis=0)
     assert sample.converged
     assert (np.abs(below - levels) < 4 * np.sqrt(levels * (1 - levels) / sample.ess_bulk_min)).all()
+
+
+@pytest.mark.parametrize("method", ["fisher", "profile", "bootstrap", "mcmc"])
+def test_few_normal_reports_get_students_interval_and_not_the_normal_one(method):
+    """With six reports, the two differ by 31%."""
+    counts = np.array([96.0, 108, 103, 91, 99, 105])
+    fit = steady_fit(counts, noise="normal", methods=(method,), replicates=2000)
+    width = np.ptp(limits(evidence_for(fit), method, "rate"))
+    assert width == pytest.approx(2 * stats.t.ppf(0.975, 5) * stats.sem(counts), rel=0.12)
 
 
 @pytest.mark.parametrize("level", [0.5, 0.99])
@@ -80,7 +82,7 @@ def test_the_level_sets_the_width(evidence, level):
 def test_default_weights_lack_the_downward_bias_of_observed_ones():
     counts = np.random.default_rng(0).poisson(3, 400)
     model, observed = (
-        np.exp(steady_fit(counts, weights=weights, smoothing_days=1).x[0])
+        steady_fit(counts, weights=weights, smoothing_days=1, noise="poisson").expected.mean()
         for weights in ("model", "observed")
     )
     assert model == pytest.approx(counts.mean(), rel=1e-3)
@@ -98,9 +100,9 @@ def test_a_missing_day_is_not_a_day_without_cases():
 
 def test_the_weekday_pattern_is_found_and_not_taken_for_noise():
     factors = np.array([0.5, 1.3, 1.2, 1.1, 1.1, 1.0, 0.8])
-    noise = steady_fit(noisy(np.tile(500 * factors, 40), size=100, seed=0)).noise[0]
-    np.testing.assert_allclose(noise.weekday, factors, rtol=0.06)
-    assert noise.overdispersion == pytest.approx(1 / 100, rel=0.35)
+    noise = FittedNoise(steady_fit(noisy(np.tile(500 * factors, 40), size=100, seed=0)))
+    np.testing.assert_allclose(noise.weekday_factors(0), factors, rtol=0.06)
+    assert noise.overdispersion(0) == pytest.approx(1 / 100, rel=0.35)
 
 
 def test_the_bootstrap_does_not_depend_on_how_its_blocks_are_shared(evidence):

@@ -57,7 +57,7 @@ def _nudged(fit: Fit, name: str) -> Fit | None:
     value = float(space.values(fit.x[None])[space.row(name), 0])
     if value == 0:
         return None
-    x, (lower, upper) = fit.x.copy(), (ends.copy() for ends in fit.problem.box)
+    x, (lower, upper) = fit.x.copy(), (ends.copy() for ends in fit.posterior.box)
     if name in space.names:
         index = space.names.index(name)
         coordinates = np.linspace(lower[index], upper[index], 4001)
@@ -69,4 +69,4 @@ def _nudged(fit: Fit, name: str) -> Fit | None:
         moved = ParameterSpace(space.model, space.unknowns, fixed)
         epidemic = replace(fit.problem.epidemic, space=moved)
         fit = replace(fit, problem=replace(fit.problem, epidemic=epidemic))
-    return replace(fit, x=minimize_batch(fit.smoothed, x[None], (lower, upper)).x[0])
+    return replace(fit, x=minimize_batch(fit.objective, x[None], (lower, upper)).x[0])

@@ -17,9 +17,9 @@ from epilag.forecasting.scenarios.paired_runs import (
     usable_draws,
 )
 from epilag.forecasting.scenarios.reliance import undetermined_influences
+from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.identifiability.practical import in_words
-from epilag.inference.interval_results import Draws
 from epilag.inference.intervals.limits import percentile_limits
 
 # The share of draws with their peak at an end of the period that is worth a note.

@@ -4,20 +4,33 @@ lmfit takes one problem at a time, and its cost for each call is many times that
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from epilag.arrays import Bools, Floats, Ints
+from epilag.statistical_model.numerics.envelope import Envelope
 
 # In units of chi-square: a point this close is within 0.01 standard errors of the minimum.
 TOLERANCE = 1e-4
 
 
+class Quadratic(NamedTuple):
+    """Half the gradient, and half the Gauss-Newton Hessian, with one row a point."""
+
+    gradient: Floats
+    hessian: Floats
+    # A vector v whose product vv' adds to the Hessian, beyond its envelope.
+    rank_one: Floats | float = 0.0
+
+
 class LeastSquares(Protocol):
+    @property
+    def envelope(self) -> Envelope: ...
+
     def cost(self, x: Floats, lanes: Ints) -> Floats: ...
 
-    def normal_equations(self, x: Floats, lanes: Ints) -> tuple[Floats, Floats]: ...
+    def normal_equations(self, x: Floats, lanes: Ints) -> Quadratic: ...
 
 
 @dataclass(frozen=True)
@@ -34,23 +47,31 @@ def minimize_batch(
     count, size = start.shape
     x = np.clip(start, *box)
     cost = system.cost(x, np.arange(count))
-    gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
+    envelope = system.envelope
+    gradient, hessian, extra = (np.zeros((count, n)) for n in (size, envelope.entries, size))
     damping, growth = np.full(count, 1e-3), np.full(count, 4.0)
     running, converged, moved = np.isfinite(cost), np.zeros(count, bool), np.ones(count, bool)
     for _ in range(max_steps):
         stale = np.flatnonzero(running & moved)
         if len(stale):
-            gradient[stale], hessian[stale] = system.normal_equations(x[stale], stale)
-            running[stale] = np.isfinite(hessian[stale].sum(axis=(1, 2)) + gradient[stale].sum(1))
+            gradient[stale], hessian[stale], extra[stale] = system.normal_equations(x[stale], stale)
+            running[stale] = np.isfinite(hessian[stale].sum(axis=1) + gradient[stale].sum(1))
         lanes = np.flatnonzero(running)
         if not len(lanes):
             break
-        step = _damped_step(x[lanes], gradient[lanes], hessian[lanes], damping[lanes], box)
+        is_held = ((x <= box[0]) & (gradient >= 0)) | ((x >= box[1]) & (gradient <= 0))
+        # All coordinates are logs or normal scores, so one damping suits them all.
+        added = np.where(is_held, np.inf, damping[:, None])
+        step = np.array(
+            [_step(envelope, gradient[n], hessian[n], extra[n], added[n]) for n in lanes]
+        )
         finished = -(step * gradient[lanes]).sum(axis=1) < TOLERANCE
         trial = np.clip(x[lanes] + step, *box)
         step = trial - x[lanes]
-        curvature = (hessian[lanes] @ step[:, :, None])[:, :, 0]
-        expected = -(step * (2 * gradient[lanes] + curvature)).sum(axis=1)
+        curvature = (
+            envelope.quadratic(hessian[lanes], step) + (extra[lanes] * step).sum(axis=1) ** 2
+        )
+        expected = -2 * (step * gradient[lanes]).sum(axis=1) - curvature
         trial_cost = system.cost(trial, lanes)
         better = trial_cost < cost[lanes]
         expected = np.maximum(expected, 1e-300)
@@ -66,14 +87,9 @@ def minimize_batch(
     return Minima(x, cost, converged)
 
 
-def _damped_step(
-    x: Floats, gradient: Floats, hessian: Floats, damping: Floats, box: tuple[Floats, Floats]
+def _step(
+    envelope: Envelope, gradient: Floats, hessian: Floats, rank_one: Floats, added: Floats
 ) -> Floats:
-    """All coordinates are logs or normal scores, so one damping suits them all."""
-    free = ~(((x <= box[0]) & (gradient > 0)) | ((x >= box[1]) & (gradient < 0)))
-    if not free.all():
-        hessian = hessian * (free[:, :, None] & free[:, None, :])
-    diagonal = np.arange(x.shape[1])
-    damped = hessian.copy()
-    damped[:, diagonal, diagonal] = hessian[:, diagonal, diagonal] * (1 + 1e-12) + damping[:, None]
-    return np.asarray(np.linalg.solve(damped, -(gradient * free)[:, :, None])[:, :, 0], float)
+    """With the formula of Sherman and Morrison for the term of rank one."""
+    step, along = envelope.factor(hessian, added).solve(np.array([-gradient, rank_one]))
+    return step - along * (rank_one @ step) / (1 + rank_one @ along)

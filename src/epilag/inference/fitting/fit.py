@@ -1,56 +1,53 @@
 """The fit: from a problem to a point estimate, with the noise and smoothness that go with it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from epilag.arrays import Floats
-from epilag.inference.fitting.objective import Objective, build_objective
-from epilag.inference.observation.noise import Noise
+from epilag.inference.fitting.laplace import Laplace
+from epilag.inference.fitting.objective import Objective
+from epilag.statistical_model.posterior import Posterior
 from epilag.statistical_model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     problem: Problem
-    # The weighted least-squares estimate, from the smoothed counts.
+    # The estimate. It is the mode of the posterior, unless the paper's weights were asked for.
     x: Floats
-    # The maximum of the raw counts' likelihood, where profiles and samplers start.
     mode: Floats
-    noise: tuple[Noise, ...]
+    # The mode of the scales' marginal posterior, and the log of the scale that each row is given.
+    scales: Floats
+    logs: Floats
     converged: bool
     # The cost at which each start ended, in ascending order.
     start_costs: tuple[float, ...]
     # The solver's estimated error, as a share of each series' peak.
     solver_error: float
 
-    @cached_property
-    def smoothed(self) -> Objective:
-        return build_objective(self.problem, self.noise, smoothed=True)
+    @property
+    def posterior(self) -> Posterior:
+        return self.problem.posterior
 
     @cached_property
-    def raw(self) -> Objective:
-        return build_objective(self.problem, self.noise, smoothed=False)
+    def objective(self) -> Objective:
+        return Objective(self.posterior, self.logs)
 
     @cached_property
-    def unit_sizes(self) -> Floats:
-        return self.problem.observations.unit_sizes(self.noise)
+    def laplace(self) -> Laplace:
+        return Laplace(self.objective, self.mode)
 
-    def sizes(self, overdispersion: Floats) -> Floats:
-        """The negative binomial size of each report, from one value a series on the last axis."""
-        return self.unit_sizes / overdispersion[..., self.problem.observations.owner]
+    @cached_property
+    def expected(self) -> Floats:
+        """The reports at the estimate, without any noise."""
+        return self.posterior.expected(self.x[None])[0]
 
-    def small_sample_factor(self, level: float) -> Floats:
-        """For each report, the factor on its variance that turns normal limits into Student's."""
-        tail = (1 + level) / 2
-        ratio = stdtrit(np.array([part.freedom for part in self.noise]), tail) / ndtri(tail)
-        return ratio[self.problem.observations.owner] ** 2
-
-    def likelihood(self, level: float) -> Objective:
-        """The raw counts' objective, discounted for the noise having been estimated too."""
-        return replace(self.raw, weight=self.raw.weight / self.small_sample_factor(level))
+    @property
+    def volatility(self) -> Floats:
+        """The sd of each day's change in log Rt, apart from steps."""
+        return np.exp(self.posterior.scales.logs(self.scales[None])[0, self.posterior.walk])
 
 
 def random_stream(seed: int, purpose: str, *indices: int) -> np.random.Generator:

@@ -3,10 +3,12 @@
 import numpy as np
 
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.observation.noise import variance
+from epilag.inference.fitting.noise import FittedNoise
 
 # The per cent of the total by which a curve may miss, beyond twice the variance of the noise.
 POOR_MISFIT = 20.0
+# Residuals count as autocorrelated once so many reports carry the information of one.
+AUTOCORRELATED = 1.5
 
 
 def goodness(fit: Fit, series: int = 0) -> dict[str, float]:
@@ -14,8 +16,8 @@ def goodness(fit: Fit, series: int = 0) -> dict[str, float]:
     observations = fit.problem.observations
     rows = observations.rows[series]
     days = observations.lengths[rows]
-    smoothed = fit.smoothed.counts[0, rows] / days
-    error = fit.smoothed.prediction.mean(fit.x[None])[0, rows] / days - smoothed
+    smoothed = (observations.smoothing @ observations.counts)[rows] / days
+    error = (observations.smoothing @ fit.expected)[rows] / days - smoothed
     spread = days @ (smoothed - np.average(smoothed, weights=days)) ** 2
     seen = smoothed > 0
     return {
@@ -32,15 +34,15 @@ def misfit_beyond_noise(fit: Fit, series: int = 0) -> float:
     least Poisson.
     """
     observations = fit.problem.observations
-    rows, mean = observations.rows[series], fit.raw.prediction.mean(fit.x[None])[0]
-    nominal = variance(mean, fit.raw.size)
+    rows, mean = observations.rows[series], fit.expected
+    nominal = FittedNoise(fit).variances
     residuals = ((observations.counts - mean) / np.sqrt(nominal))[rows]
     noise = np.maximum(nominal * np.mean(np.diff(residuals) ** 2) / 2, mean)
     deviation = np.sqrt(observations.smoothing.power(2) @ noise)[rows]
-    by_chance = 100 * np.sqrt(2 / np.pi) * deviation.sum() / fit.smoothed.counts[0, rows].sum()
+    by_chance = 100 * np.sqrt(2 / np.pi) * deviation.sum() / observations.counts[rows].sum()
     return float(np.sqrt(max(goodness(fit, series)["wape"] ** 2 - 2 * by_chance**2, 0)))
 
 
 def fits_poorly(fit: Fit, series: int = 0) -> bool:
-    is_autocorrelated = fit.noise[series].streaks.inflation > 1
+    is_autocorrelated = FittedNoise(fit).inflation(series) > AUTOCORRELATED
     return is_autocorrelated and misfit_beyond_noise(fit, series) > POOR_MISFIT

@@ -1,4 +1,9 @@
-"""The point fit: lmfit's Levenberg-Marquardt, with the batched solver supplying the Jacobian."""
+"""The point fit: lmfit's Levenberg-Marquardt, by variable projection (Golub and Pereyra 1973).
+
+lmfit moves the coordinates that act on all days. Those of the curve and of the reporting effects
+grow in number with the days, which its dense algebra does not suit. They are fitted again for each
+of its trials, by sparse steps, and its Jacobian allows for how they follow (Kaufman 1975).
+"""
 
 from dataclasses import dataclass
 
@@ -6,6 +11,8 @@ import lmfit
 import numpy as np
 
 from epilag.arrays import Floats
+from epilag.inference.fitting.batch_least_squares import TOLERANCE, minimize_batch
+from epilag.inference.fitting.laplace import Laplace
 from epilag.inference.fitting.objective import Objective
 
 # MINPACK cannot take NaN. A residual this large makes it step back instead.
@@ -19,26 +26,43 @@ class Minimum:
     converged: bool
 
 
-def minimize(objective: Objective, start: Floats, box: tuple[Floats, Floats]) -> Minimum:
+def minimize(objective: Objective, start: Floats) -> Minimum:
+    box, first = objective.posterior.box, objective.posterior.epidemic.first_coefficient
     parameters = lmfit.Parameters()
-    for index, (value, low, high) in enumerate(zip(start, *box, strict=True)):
+    for index, (value, low, high) in enumerate(zip(start[:first], *box, strict=False)):
         # lmfit's change of variables has no slope on a bound, and could never leave it.
         margin = 1e-4 * (high - low) if np.isfinite(high - low) else 0.0
         inside = float(np.clip(value, low + margin, high - margin))
         parameters.add(f"x{index}", inside, min=low, max=high)
+    tried: dict[bytes, Minimum] = {}
 
-    def point(current: lmfit.Parameters) -> Floats:
-        return np.array([parameter.value for parameter in current.values()])
+    def completed(current: lmfit.Parameters) -> Minimum:
+        head = np.array([parameter.value for parameter in current.values()])
+        if (key := head.tobytes()) not in tried:
+            best = min(tried.values(), key=lambda each: each.cost).x if tried else start
+            held = np.r_[head, box[0][first:]], np.r_[head, box[1][first:]]
+            found = minimize_batch(objective, best[None], held)
+            tried[key] = Minimum(found.x[0], float(found.cost[0]), bool(found.converged[0]))
+        return tried[key]
 
     def residuals(current: lmfit.Parameters) -> Floats:
-        values = objective.residuals(point(current))
+        values = objective.residuals(completed(current).x)
         return values if np.isfinite(values).all() else np.full(len(values), WALL)
 
     def jacobian(current: lmfit.Parameters) -> Floats:
-        return np.nan_to_num(objective.residual_jacobian(point(current)), posinf=0, neginf=0)
+        x = completed(current).x
+        laplace, signed = Laplace(objective, x), objective.residuals(x)
+        exact = -laplace.terms.score / signed
+        slopes = np.where(np.abs(signed) > 1e-2, exact, np.sqrt(laplace.terms.information))
+        effects = laplace.design.times(laplace.directions(np.arange(first)))
+        return np.nan_to_num((slopes * effects).T, posinf=0, neginf=0)
 
+    best = completed(parameters)
+    if not (first and np.isfinite(best.cost)):
+        return best
     minimizer = lmfit.Minimizer(residuals, parameters, calc_covar=False, max_nfev=400)
     with np.errstate(all="ignore"):
-        result = minimizer.leastsq(Dfun=jacobian, col_deriv=False, ftol=1e-9, xtol=1e-9)
-    x = point(result.params)
-    return Minimum(x, float(objective.cost(x[None])[0]), bool(result.success))
+        ftol = TOLERANCE / max(best.cost, 1)
+        result = minimizer.leastsq(Dfun=jacobian, col_deriv=False, ftol=min(ftol, 1e-6), xtol=1e-9)
+    best = completed(result.params)
+    return Minimum(best.x, best.cost, best.converged and bool(result.success))

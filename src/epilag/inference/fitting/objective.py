@@ -1,102 +1,81 @@
-"""The weighted sum of squares that every fit minimises.
+"""The weighted sum of squares that every fit minimises: -2 log posterior, at given scales.
 
-Weighing each residual by the variance that the model itself predicts, and repeating until the
-weights settle, ends at the minimum of the deviance. So the residuals here are deviance residuals
-and no outer loop is needed. On raw counts the same sum is the negative binomial likelihood.
+A report's residual is the signed root of its deviance, so its weight is that of the variance which
+the model predicts. Each row of a prior is one more residual.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.observation.noise import Noise, deviance, variance
-from epilag.statistical_model.expected import Prediction
-from epilag.statistical_model.problem import Problem
+from epilag.inference.fitting.batch_least_squares import Quadratic
+from epilag.statistical_model.numerics.envelope import Envelope
+from epilag.statistical_model.numerics.rows import Design
+from epilag.statistical_model.observation.likelihood import Terms
+from epilag.statistical_model.posterior import Posterior
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """One problem for each row of `counts` and `targets`; a single row serves every lane."""
+    """With `counts` and `targets`, each of their rows is a problem of its own."""
 
-    prediction: Prediction
-    counts: Floats
-    size: Floats
-    # Below one for correlated reports, which say less than their number suggests.
-    weight: Floats
-    # Priors and smoothness: `penalty @ x - target` is standard normal.
-    penalty: Floats
-    targets: Floats
-    observed_weights: bool = False
+    posterior: Posterior
+    # Of the scale of each row.
+    logs: Floats
+    counts: Floats | None = None
+    # The means of the priors' rows.
+    targets: Floats | None = None
 
-    def _data(self, lanes: Ints | None) -> tuple[Floats, Floats]:
-        if len(self.counts) == 1:
-            return self.counts, self.targets
-        return self.counts[lanes], self.targets[lanes]
+    @property
+    def envelope(self) -> Envelope:
+        return self.posterior.envelope
 
-    def spread(self, counts: Floats, mean: Floats) -> Floats:
-        """The variance by which each residual is weighed."""
-        if self.observed_weights:
-            return np.broadcast_to(np.maximum(counts, 1) / self.weight, mean.shape)
-        return variance(mean, self.size) / self.weight
+    def _counts(self, lanes: Ints | None) -> Floats | None:
+        return self.counts if self.counts is None or lanes is None else self.counts[lanes]
 
-    def _squares(self, counts: Floats, mean: Floats) -> Floats:
-        if self.observed_weights:
-            return (mean - counts) ** 2 / self.spread(counts, mean)
-        return self.weight * deviance(counts, mean, self.size)
+    def _innovations(self, x: Floats, lanes: Ints | None) -> Floats:
+        if self.targets is None:
+            return self.posterior.innovations(x)
+        return self.posterior.innovations(x) - self.targets[slice(None) if lanes is None else lanes]
+
+    @cached_property
+    def _saturated(self) -> Floats:
+        return self.posterior.saturated(self.logs[None], self.counts)
+
+    def deviances(self, mean: Floats, lanes: Ints | None = None) -> Floats:
+        best = self._saturated if self.counts is None or lanes is None else self._saturated[lanes]
+        found = self.posterior.log_likelihoods(mean, self.logs[None], self._counts(lanes))
+        return np.maximum(2 * (best - found), 0)
+
+    def _prior_residuals(self, x: Floats, lanes: Ints | None) -> Floats:
+        return self.posterior.standardized(self._innovations(x, lanes), self.logs[None])[0]
 
     def cost(self, x: Floats, lanes: Ints | None = None) -> Floats:
         """The sum of squares, infinite at an impossible point."""
-        counts, targets = self._data(lanes)
         with np.errstate(all="ignore"):
-            total = self._squares(counts, self.prediction.mean(x)).sum(axis=1)
-            total += ((x @ self.penalty.T - targets) ** 2).sum(axis=1)
+            total = self.deviances(self.posterior.mean(x), lanes).sum(axis=1)
+            total += (self._prior_residuals(x, lanes) ** 2).sum(axis=1)
         return np.where(np.isfinite(total), total, np.inf)
-
-    def normal_equations(self, x: Floats, lanes: Ints | None = None) -> tuple[Floats, Floats]:
-        """Half the gradient, and half the Gauss-Newton Hessian."""
-        counts, targets = self._data(lanes)
-        with np.errstate(all="ignore"):
-            gradient, hessian = self.prediction.normal_equations(
-                x, lambda mean: (mean - counts, np.sqrt(self.spread(counts, mean)))
-            )
-        gradient += (x @ self.penalty.T - targets) @ self.penalty
-        hessian += self.penalty.T @ self.penalty
-        return gradient, hessian
-
-    def _signed(self, mean: Floats) -> Floats:
-        return np.sign(mean - self.counts[0]) * np.sqrt(self._squares(self.counts[0], mean))
 
     def residuals(self, x: Floats) -> Floats:
         """The terms of the cost at one point."""
         with np.errstate(all="ignore"):
-            signed = self._signed(self.prediction.mean(x[None])[0])
-        return np.concatenate([signed, self.penalty @ x - self.targets[0]])
+            mean, counts = self.posterior.mean(x[None]), self._counts(None)
+            sign = np.sign(mean - (self.posterior.counts if counts is None else counts))
+            signed = sign * np.sqrt(self.deviances(mean))
+            return np.r_[signed[0], self._prior_residuals(x[None], None)[0]]
 
-    def residual_jacobian(self, x: Floats) -> Floats:
-        (mean,), (jacobian,) = self.prediction.linearize(x[None])
+    def linearize(self, x: Floats, lanes: Ints | None = None) -> tuple[Design, Terms]:
         with np.errstate(all="ignore"):
-            spread, signed = self.spread(self.counts[0], mean), self._signed(mean)
-            exact = (mean - self.counts[0]) / (spread * signed)
-            slope = np.where(np.abs(signed) > 1e-3, exact, spread**-0.5)
-            return np.concatenate([slope[:, None] * jacobian, self.penalty])
+            mean, design = self.posterior.linearize(x)
+            innovations = self._innovations(x, lanes)
+            return design, self.posterior.terms(
+                mean, innovations, self.logs[None], self._counts(lanes)
+            )
 
-
-def build_objective(problem: Problem, noise: Sequence[Noise], smoothed: bool) -> Objective:
-    """The point fit's objective where `smoothed`, and the likelihood of the raw counts if not."""
-    observations = problem.observations
-    matrix, counts = observations.totals(noise), observations.counts
-    if smoothed:
-        matrix, counts = observations.smoothing @ matrix, observations.smoothing @ counts
-    priors, (rough, targets) = problem.prior_rows(), problem.roughness()
-    overdispersion = np.array([part.overdispersion for part in noise])
-    return Objective(
-        prediction=problem.prediction(matrix),
-        counts=counts[None],
-        size=observations.unit_sizes(noise) / overdispersion[observations.owner],
-        weight=1 / np.array([part.streaks.inflation for part in noise])[observations.owner],
-        penalty=np.concatenate([priors, rough]),
-        targets=np.pad(targets, (len(priors), 0))[None],
-        observed_weights=smoothed and problem.options.weights == "observed",
-    )
+    def normal_equations(self, x: Floats, lanes: Ints | None = None) -> Quadratic:
+        design, terms = self.linearize(x, lanes)
+        gradient = -design.transposed_times(terms.score)
+        return Quadratic(gradient, self.envelope.gram(design, terms.information))

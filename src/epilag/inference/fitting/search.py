@@ -1,20 +1,20 @@
 """The search for the best fit."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Floats, Ints
 from epilag.errors import EpilagError
-from epilag.inference.fitting.batch_least_squares import minimize_batch
+from epilag.inference.fitting.batch_least_squares import Quadratic, minimize_batch
 from epilag.inference.fitting.fit import Fit, random_stream
 from epilag.inference.fitting.least_squares import Minimum, minimize
-from epilag.inference.fitting.mode import Tuning
-from epilag.inference.fitting.objective import Objective, build_objective
+from epilag.inference.fitting.objective import Objective
+from epilag.inference.fitting.smoothed import smoothed_objective
 from epilag.inference.fitting.starting_points import candidates
 from epilag.inference.fitting.step_search import with_found_steps
-from epilag.inference.fitting.tuning import tune
-from epilag.inference.observation.noise import Noise
+from epilag.inference.fitting.tuning import Tuning, tune, with_doubt
+from epilag.statistical_model.numerics.envelope import Envelope
 from epilag.statistical_model.problem import Problem
 
 SOLVER_TOLERANCE = 1e-4
@@ -50,64 +50,88 @@ def fit_problem(problem: Problem) -> Fit:
 
 
 def _fit(problem: Problem) -> Fit | None:
-    noise = tuple(Noise() for _ in problem.observations.names)
-    starts = _best_candidates(problem, build_objective(problem, noise, smoothed=True))
+    smoothed = smoothed_objective(problem)
+    starts = _best_candidates(problem, smoothed)
     if not len(starts):
         return None
-    tuning = tune(Tuning(problem, noise, starts[0]))
+    first, *others = problem.posterior.padded(starts)
+    tuning = tune(Tuning(problem, first, problem.posterior.scales.start))
     if "auto" in problem.options.change:
-        tuning = with_found_steps(tuning)
-        starts = starts[:1]
-    best, costs = _point_estimate(tuning, [tuning.mode, *starts[1:]])
+        tuning, others = with_found_steps(tuning), []
+    objective = with_doubt(tuning)
+    best, costs = _point_estimate(objective, [tuning.mode, *others])
     if not np.isfinite(best.cost):
         return None
-    raw = build_objective(tuning.problem, tuning.noise, smoothed=False)
-    other_mode = minimize_batch(raw, best.x[None], tuning.problem.box)
-    if other_mode.cost[0] < raw.cost(tuning.mode[None])[0] - 1:
-        fresh = tuple(replace(part, streaks=Noise().streaks) for part in tuning.noise)
-        tuning = tune(replace(tuning, noise=fresh, mode=other_mode.x[0]))
-        best = _point_estimate(tuning, [best.x])[0]
+    if (
+        best.cost
+        < minimize_batch(objective, tuning.mode[None], objective.posterior.box).cost[0] - 1
+    ):
+        tuning = tune(replace(tuning, mode=best.x))
+        objective = with_doubt(tuning)
+        best = _point_estimate(objective, [tuning.mode])[0]
+    mode, problem = best.x, tuning.problem
+    if problem.options.weights == "observed":
+        smoothed, size = smoothed_objective(problem, objective.logs), problem.epidemic.size
+        best, costs = _point_estimate(
+            smoothed, [mode[:size], *(x for x in starts if len(x) == size)]
+        )
     return Fit(
-        problem=tuning.problem,
-        x=best.x,
-        mode=tuning.mode,
-        noise=tuning.noise,
-        converged=best.converged and tuning.converged,
+        problem=problem,
+        x=np.r_[best.x, mode[len(best.x) :]],
+        mode=mode,
+        scales=tuning.scales,
+        logs=objective.logs,
+        converged=best.converged,
         start_costs=costs,
-        solver_error=_solver_error(tuning.problem, best.x[None]),
+        solver_error=_solver_error(problem, best.x[None]),
     )
 
 
-def _point_estimate(tuning: Tuning, starts: list[Floats]) -> tuple[Minimum, tuple[float, ...]]:
+def _point_estimate(
+    objective: Objective, starts: list[Floats]
+) -> tuple[Minimum, tuple[float, ...]]:
     """lmfit's best minimum, and the cost at which each start ended."""
-    problem = tuning.problem
-    objective, (lower, upper) = build_objective(problem, tuning.noise, smoothed=True), problem.box
-    minima = sorted((minimize(objective, x, problem.box) for x in starts), key=lambda m: m.cost)
+    lower, upper = box = objective.posterior.box
+    minima = sorted((minimize(objective, x) for x in starts), key=lambda minimum: minimum.cost)
     best = minima[0]
-    if np.isfinite(best.cost) and not problem.epidemic.space.has_prior.all():
-        best = minimize(objective, _near_typical(problem, objective, best.x), problem.box)
+    if np.isfinite(best.cost) and not objective.posterior.epidemic.space.has_prior.all():
+        best = minimize(objective, _near_typical(objective, best.x))
         # lmfit comes ever closer to a bound without reaching it.
         near = np.minimum(best.x - lower, upper - best.x) < NEAR_BOUND * (upper - lower)
         if (near & np.isfinite(lower)).any():
-            settled = minimize_batch(objective, best.x[None], problem.box)
+            settled = minimize_batch(objective, best.x[None], box)
             best = Minimum(settled.x[0], settled.cost[0], best.converged and settled.converged[0])
     return best, tuple(minimum.cost for minimum in minima)
 
 
-def _near_typical(problem: Problem, objective: Objective, x: Floats) -> Floats:
+@dataclass(frozen=True)
+class _NearTypical:
+    """The objective with faint normal priors, whose precision is `pull`."""
+
+    objective: Objective
+    envelope: Envelope
+    centre: Floats
+    pull: Floats
+
+    def cost(self, x: Floats, lanes: Ints) -> Floats:
+        return self.objective.cost(x) + (x - self.centre) ** 2 @ self.pull
+
+    def normal_equations(self, x: Floats, lanes: Ints) -> Quadratic:
+        gradient, hessian, _ = self.objective.normal_equations(x)
+        hessian[:, self.envelope.diagonal] += self.pull
+        return Quadratic(gradient + self.pull * (x - self.centre), hessian)
+
+
+def _near_typical(objective: Objective, x: Floats) -> Floats:
     """Of points that fit alike, the one nearest the model's defaults.
 
     Otherwise what the data cannot determine would stay wherever its start had left it.
     """
-    space = problem.epidemic.space
-    loose = np.flatnonzero(~space.has_prior)
-    rows = FAINT_PULL * np.eye(len(x))[loose]
-    pulled = replace(
-        objective,
-        penalty=np.concatenate([objective.penalty, rows]),
-        targets=np.concatenate([objective.targets[0], FAINT_PULL * space.centre()[loose]])[None],
-    )
-    found = minimize_batch(pulled, x[None], problem.box).x
+    space = objective.posterior.epidemic.space
+    rest = 0, len(x) - len(space)
+    pull = np.pad(FAINT_PULL**2 * ~space.has_prior, rest)
+    pulled = _NearTypical(objective, objective.envelope, np.pad(space.centre(), rest), pull)
+    found = minimize_batch(pulled, x[None], objective.posterior.box).x
     return found[0] if objective.cost(found)[0] < objective.cost(x[None])[0] + 0.1 else x
 
 
@@ -118,9 +142,9 @@ def _best_candidates(problem: Problem, objective: Objective) -> Floats:
     wanted = 1 if problem.convolution and problem.convolution.is_solver_free else options.starts
     count = wanted if epidemic.transmission.varies else wanted * CANDIDATES_PER_START
     rng = random_stream(options.seed, "starts")
-    x = candidates(objective.prediction, problem.observations, count, rng)
+    x = candidates(objective.posterior.prediction, problem.observations, count, rng)
     promising = x[np.argsort(objective.cost(x), kind="stable")[: 4 * wanted]]
-    found = minimize_batch(objective, promising, problem.box, max_steps=12)
+    found = minimize_batch(objective, promising, epidemic.box, max_steps=12)
     order = np.argsort(found.cost, kind="stable")[:wanted]
     return found.x[order[np.isfinite(found.cost[order])]]
 

@@ -3,16 +3,9 @@
 import numpy as np
 
 from epilag.arrays import Floats
-from epilag.statistical_model.epidemic import Epidemic
 from epilag.statistical_model.expected import Prediction
 from epilag.statistical_model.numerics.solving import next_generation
 from epilag.statistical_model.observation.observed import Observations
-
-
-def typical_point(epidemic: Epidemic, observations: Observations) -> Floats:
-    """Typical parameters that do not change with time, and the transmission's own start."""
-    steady = np.zeros(epidemic.first_coefficient - len(epidemic.space))
-    return np.r_[epidemic.space.centre(), steady, epidemic.transmission.start(observations)]
 
 
 def candidates(
@@ -21,7 +14,7 @@ def candidates(
     """Scattered points that are each plausible in scale; the first has the typical values."""
     epidemic = prediction.epidemic
     space = epidemic.space
-    x = np.repeat(typical_point(epidemic, observations)[None], count, axis=0)
+    x = np.repeat(epidemic.typical_point()[None], count, axis=0)
     for index, unknown in enumerate(space.unknowns):
         scatter = rng.normal(0, 0.3 if unknown.prior else 0.8, count - 1)
         x[1:, index] = np.clip(x[1:, index] + scatter, *unknown.box)

@@ -7,11 +7,11 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import logsumexp, softmax
 
 from epilag.arrays import Bools, Floats, Ints
-from epilag.inference.fitting.mode import Tuning, at_mode
-from epilag.inference.fitting.tuning import Local, settle, tune
-from epilag.inference.observation.noise import Streaks
+from epilag.inference.fitting.tuning import Tuning, at_mode, tune
 from epilag.statistical_model.latent.random_walk import VaryingTransmission
 from epilag.statistical_model.latent.steps import Step
+from epilag.statistical_model.numerics.envelope import Envelope
+from epilag.statistical_model.numerics.rows import Design
 
 MAX_FOUND, MAX_REFUSED = 8, 2
 # A step is looked for within this many days of a steep change in Rt.
@@ -23,14 +23,11 @@ LEAST_SD, NEGLIGIBLE = 0.5, 1e-3
 
 
 def with_found_steps(smooth: Tuning) -> Tuning:
-    # Streaks found so far may be no more than the misfit of a smooth curve to a step.
-    fresh = tuple(replace(part, streaks=Streaks()) for part in smooth.noise)
-    tuning, is_open = settle(smooth.with_curve(slack=1.0), with_noise=False), _possible(smooth)
+    tuning, is_open = smooth, _possible(smooth)
     curve, possible, found, refused = _curve(tuning), int(is_open.sum()), 0, 0
     day = np.arange(1 - curve.lead_in, curve.days)
     while found < MAX_FOUND and refused < MAX_REFUSED and is_open.any():
-        curve = _curve(tuning)
-        steepness = np.abs(uniform_filter1d(curve.renewal.changes(curve.anchor), 5))
+        steepness = np.abs(uniform_filter1d(_changes(tuning), 5))[: len(day)]
         centre = int(day[np.argmax(np.where(is_open, steepness, -1))])
         trial, gain = _try_step(tuning, day[is_open & (np.abs(day - centre) <= REACH)], centre)
         if gain - np.log(possible) > EVIDENCE:
@@ -41,12 +38,17 @@ def with_found_steps(smooth: Tuning) -> Tuning:
     if not found:
         return smooth
     in_order = tuple(sorted(_curve(tuning).steps, key=lambda step: step.day))
-    return tune(replace(tuning.with_curve(steps=in_order), noise=fresh))
+    return tune(_with_steps(tuning, in_order))
 
 
 def _curve(tuning: Tuning) -> VaryingTransmission:
     assert tuning.problem.epidemic.curve
     return tuning.problem.epidemic.curve
+
+
+def _changes(tuning: Tuning) -> Floats:
+    own = tuning.problem.epidemic.coefficients(tuning.mode[None])
+    return _curve(tuning).renewal.changes.evaluate(own)[0]
 
 
 def _possible(tuning: Tuning) -> Bools:
@@ -59,12 +61,32 @@ def _possible(tuning: Tuning) -> Bools:
     return is_open
 
 
-def _with_step(tuning: Tuning, earlier: tuple[Step, ...], step: Step) -> Tuning:
-    """On the knots that the step needs."""
-    curve = _curve(tuning).with_steps((*earlier, step))
-    head = tuning.mode[: tuning.problem.epidemic.first_coefficient]
+def _with_steps(tuning: Tuning, steps: tuple[Step, ...]) -> Tuning:
+    """On the knots that the steps need."""
+    epidemic = tuning.problem.epidemic
+    head, own, effects = np.split(tuning.mode, [epidemic.first_coefficient, epidemic.size])
+    curve = _curve(tuning).with_steps(steps, own)
     problem = tuning.problem.with_transmission(curve)
-    return replace(tuning, problem=problem, mode=np.r_[head, curve.anchor])
+    return replace(tuning, problem=problem, mode=np.r_[head, curve.start, effects])
+
+
+def _log_evidence(tuning: Tuning) -> float:
+    """Laplace's, for comparing priors of the walk on the same knots."""
+    posterior, laplace = tuning.problem.posterior, tuning.laplace
+    own = tuning.problem.epidemic.coefficients(tuning.mode[None])
+    walk, precisions = (
+        Design([_curve(tuning).walk.innovations.slopes(own)], own.size),
+        laplace.terms.information,
+    )
+    envelope = Envelope(walk, _curve(tuning).centres)
+    # The walk's exact normaliser, given how the curve begins.
+    prior = envelope.factor(
+        envelope.gram(walk, precisions[None, posterior.walk])[0],
+        np.where(np.arange(own.size) < 2, 1.0, 0.0),
+    )
+    density = laplace.terms.log_density.sum() + posterior.scales.log_prior(tuning.scales[None])[0]
+    density -= posterior.freedom[posterior.walk] @ np.log(precisions[posterior.walk]) / 2
+    return float(density + (prior.log_determinant - laplace.factor.log_determinant) / 2)
 
 
 def _try_step(tuning: Tuning, days: Ints, centre: int) -> tuple[Tuning, float]:
@@ -81,23 +103,23 @@ def _try_step(tuning: Tuning, days: Ints, centre: int) -> tuple[Tuning, float]:
         for side in (days[days >= best], days[days < best][::-1]):
             moved = start
             for day in side:
-                moved = at_mode(moved.with_curve(steps=(*earlier, on(day))))
-                evidence[day - span[0]] = Local(moved).log_evidence()
+                moved = at_mode(_with_steps(moved, (*earlier, on(day))))
+                evidence[day - span[0]] = _log_evidence(moved)
         return evidence
 
-    without = at_mode(_with_step(tuning, earlier, replace(on(centre), sd=0.0)))
-    baseline = Local(without).log_evidence()
+    without = tune(_with_steps(tuning, (*earlier, replace(on(centre), sd=0.0))))
+    baseline = _log_evidence(without)
     stepped, best = without, centre
     for _ in range(2):
-        stepped = settle(stepped.with_curve(steps=(*earlier, on(best))), with_noise=False)
+        stepped = tune(_with_steps(stepped, (*earlier, on(best))))
         evidence, tried = evidence_by_day(stepped), best
         best = int(span[np.argmax(evidence)])
         if abs(best - tried) <= 1:
             break
     curve, chances = _curve(stepped), softmax(evidence)
-    size = abs(curve.renewal.changes(curve.anchor)[tried + curve.lead_in - 1])
+    size = abs(_changes(stepped)[tried + curve.lead_in - 1])
     first, *_, last = [*np.flatnonzero(chances > NEGLIGIBLE)] * 2
     kept = chances[first : last + 1] / chances[first : last + 1].sum()
     step = Step(int(span[first]), tuple(kept.tolist()), max(float(size), LEAST_SD), is_found=True)
-    trial = settle(_with_step(stepped, earlier, step), with_noise=False)
+    trial = tune(_with_steps(stepped, (*earlier, step)))
     return trial, float(logsumexp(evidence) - baseline)

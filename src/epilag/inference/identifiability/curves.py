@@ -10,6 +10,8 @@ from epilag.inference.fitting.fit import Fit
 
 # A course is shown if the data determine at least this many of its degrees of freedom.
 LEAST_DETERMINED = 0.5
+# The share of their precision that the priors of curves keep.
+FAINT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,15 @@ class Confounded:
     description: str
 
 
-def confounded_curves(fit: Fit, design: Floats, faint: float) -> Iterator[Confounded]:
-    """`design` has the slopes of the standardised counts. Rivals keep a `faint` part of a prior."""
+def without_priors(fit: Fit) -> Floats:
+    """Weights on the posterior's rows that leave out what the epidemic's priors say."""
+    posterior, weights = fit.posterior, np.ones(len(fit.logs))
+    weights[posterior.reports : posterior.walk.stop] = FAINT
+    weights[posterior.reports :][: posterior.epidemic.space.has_prior.sum()] = 0
+    return weights
+
+
+def confounded_curves(fit: Fit) -> Iterator[Confounded]:
     epidemic = fit.problem.epidemic
     curves = {
         (schedule.parameter, index): np.arange(epidemic.size)[columns]
@@ -32,16 +41,15 @@ def confounded_curves(fit: Fit, design: Floats, faint: float) -> Iterator[Confou
     if epidemic.transmission.size:
         rate = epidemic.model.roles.get("transmission", "transmission")
         rivals[rate, -1] = np.arange(epidemic.first_coefficient, epidemic.size)
-    design = np.concatenate([design, faint * fit.raw.penalty])
     for key, own in curves.items():
         others = {other: columns for other, columns in rivals.items() if other != key}
-        if _determined(design, own, list(others.values())) >= LEAST_DETERMINED:
+        if _determined(fit, own, list(others.values())) >= LEAST_DETERMINED:
             continue
         name, cure = key[0], "Add a series that shows it, or let it follow an input."
-        if _determined(design, own, []) < LEAST_DETERMINED:
+        if _determined(fit, own, []) < LEAST_DETERMINED:
             yield Confounded(name, f"The data say next to nothing of how {name} changes. {cure}")
             continue
-        rival = min(others, key=lambda other: _determined(design, own, [others[other]]))[0]
+        rival = min(others, key=lambda other: _determined(fit, own, [others[other]]))[0]
         text = (
             f"The data cannot tell a change in {name} from a change in {rival}, so how the fit "
             f"shares the change between them comes from their smoothness alone. {cure}"
@@ -49,11 +57,11 @@ def confounded_curves(fit: Fit, design: Floats, faint: float) -> Iterator[Confou
         yield Confounded(name, text)
 
 
-def _determined(design: Floats, own: np.ndarray, rivals: list[np.ndarray]) -> float:
+def _determined(fit: Fit, own: np.ndarray, rivals: list[np.ndarray]) -> float:
     """The effective number of the `own` coordinates, whose prior is standard normal."""
-    effects = design[:, own]
-    if rivals:
-        others = design[:, np.concatenate(rivals)]
-        effects = effects - others @ np.linalg.lstsq(others, effects, rcond=1e-9)[0]
+    laplace, weights = fit.laplace, without_priors(fit)
+    held = np.setdiff1d(np.arange(fit.problem.epidemic.size), np.concatenate([own, *rivals]))
+    effects = laplace.design.times(laplace.directions(own, weights, held))
+    effects *= np.sqrt(weights * laplace.terms.information)
     information = np.linalg.svd(effects, compute_uv=False) ** 2
     return float(np.sum(information / (1 + information)))

@@ -11,12 +11,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from epilag.arrays import Floats
-from epilag.inference.fitting.fit import Fit
-from epilag.inference.identifiability.curves import confounded_curves
+from epilag.inference.identifiability.curves import confounded_curves, without_priors
 from epilag.inference.intervals.fisher import WorkingScale
 from epilag.inference.quantities.reported import NO_DAYS, Quantities
 from epilag.models.groups.parameters import parted
-from epilag.statistical_model.expected import in_batches
 
 # A standard error above this, in logs, gives a 95% interval wider than a factor of 350.
 UNDETERMINED = 1.5
@@ -24,8 +22,6 @@ UNDETERMINED = 1.5
 TRACE_PRECISION = 1e-5
 # A prior drives a parameter unless the data at least halve its standard deviation.
 PRIOR_DRIVEN_VARIANCE = 0.25
-STEP = 1e-4
-FAINT_SMOOTHNESS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,9 +36,6 @@ class Identifiability:
 def assess(quantities: Quantities) -> Identifiability:
     fit, space = quantities.fit, quantities.space
     unknowns = len(space)
-    # A faint trace of smoothness settles the parts of the curve that no report shows.
-    faint = FAINT_SMOOTHNESS * fit.raw.penalty[int(space.has_prior.sum()) :]
-    design = np.concatenate([of_counts := _design(fit), faint])
     # Relative change for a unit of each coordinate, which is one already without a prior.
     relative = np.ones(unknowns)
     for index, unknown in enumerate(space.unknowns):
@@ -51,17 +44,19 @@ def assess(quantities: Quantities) -> Identifiability:
             relative[index] = (
                 np.ptp(ends) / 0.02 / max(np.abs(ends).max(), 0.1 * abs(unknown.typical))
             )
-    effects, spline = design[:, :unknowns] / np.maximum(relative, 1e-12), design[:, unknowns:]
-    follows: Floats = np.zeros((spline.shape[1], unknowns))
-    if spline.size and unknowns:
-        follows[:] = np.linalg.lstsq(spline, effects, rcond=1e-9)[0]
-    effects = effects - spline @ follows
+    # A faint trace of smoothness settles the parts of the curve that no report shows.
+    weights, laplace = without_priors(fit), fit.laplace
+    directions = (
+        laplace.directions(np.arange(unknowns), weights) / np.maximum(relative, 1e-12)[:, None]
+    )
+    effects = (laplace.design.times(directions) * np.sqrt(weights * laplace.terms.information)).T
     _, singular, axes = np.linalg.svd(np.linalg.qr(effects, mode="r"))
     eigenvalues = np.pad(np.square(singular), (0, unknowns - len(singular)))
 
-    slopes = np.nan_to_num(WorkingScale(quantities, fit.x, NO_DAYS).linearize(fit.x[None])[1][0])
-    is_loose = _variances(fit, of_counts, slopes) > UNDETERMINED**2
-    slopes = slopes[:, :unknowns] / np.maximum(relative, 1e-12) - slopes[:, unknowns:] @ follows
+    scale = WorkingScale(quantities, fit.x, NO_DAYS)
+    is_loose = np.add(*scale.variances(fit.x)) > UNDETERMINED**2
+    lengths = np.abs(directions).max(axis=1, keepdims=True, initial=1)
+    slopes = np.nan_to_num(lengths * scale.slopes_along(fit.x, directions / lengths)).T
     for index, name in enumerate(space.names):
         slopes[quantities.names.index(name)] = np.eye(unknowns)[index]
     from_data = axes.T / (eigenvalues + TRACE_PRECISION) @ axes
@@ -102,7 +97,7 @@ def assess(quantities: Quantities) -> Identifiability:
             if alone[row] and (others := [name for name in sources if name != quantity.name]):
                 rests[quantity.name] = others
     report = _report(space.names, eigenvalues, axes, with_priors)
-    for group in confounded_curves(fit, of_counts, FAINT_SMOOTHNESS):
+    for group in confounded_curves(fit):
         rows = [quantities.dated_name(*each) for each in quantities.dated if group.name in each]
         status |= dict.fromkeys(rows, "not-identifiable")
         report["inseparable"].append(
@@ -110,23 +105,6 @@ def assess(quantities: Quantities) -> Identifiability:
         )
     report |= {"status": status, "rests_on_priors": rests}
     return Identifiability(status, rests, report)
-
-
-def _variances(fit: Fit, design: Floats, slopes: Floats) -> Floats:
-    """With the priors and the smoothness in full."""
-    rows = np.concatenate([design, fit.raw.penalty])
-    precision = rows.T @ rows + TRACE_PRECISION * np.eye(len(fit.x))
-    return np.sum(slopes.T * np.linalg.solve(precision, slopes.T), axis=0)
-
-
-def _design(fit: Fit) -> Floats:
-    """Central differences of the standardised counts, since a rank needs clean derivatives."""
-    raw, (lower, upper) = fit.raw, fit.problem.box
-    x = np.clip(fit.x, lower + STEP, upper - STEP)
-    steps = STEP * np.eye(len(x))
-    means = in_batches(raw.prediction.mean, np.concatenate([x[None], x + steps, x - steps]))
-    slopes = (means[1 : len(x) + 1] - means[len(x) + 1 :]) / (2 * STEP)
-    return np.nan_to_num(slopes / np.sqrt(raw.spread(raw.counts[0], means[0]))).T
 
 
 def _report(

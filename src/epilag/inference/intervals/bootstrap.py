@@ -1,7 +1,8 @@
-"""The parametric bootstrap: draw raw counts, smooth them again, and refit.
+"""The parametric bootstrap: draw the counts from the fit, and fit again.
 
-Priors and smoothness are observations too, so they are drawn again with the counts. That carries
-the spread of the assumptions, and the bias of smoothing, into every interval.
+The priors' rows are observations too, so they are drawn again with the counts. That carries the
+spread of the assumptions, and the bias of smoothing, into every interval. Each replicate is also
+moved as a draw of the scales would move the fit.
 """
 
 import math
@@ -13,7 +14,6 @@ from epilag.arrays import Bools, Floats, Ints
 from epilag.inference.fitting.batch_least_squares import minimize_batch
 from epilag.inference.fitting.fit import Fit, random_stream
 from epilag.inference.intervals.limits import Intervals, percentile_limits
-from epilag.inference.intervals.simulated_counts import plausible_overdispersion, replicate_counts
 from epilag.inference.quantities.reported import Quantities
 
 # Each block has its own random stream, so the numbers do not depend on how jobs share the blocks.
@@ -40,14 +40,15 @@ def refit_block(fit: Fit, block: int, replicates: int) -> Refits:
     """One block of a bootstrap of `replicates` refits in all."""
     count = min(BLOCK, replicates - block * BLOCK)
     rng = random_stream(fit.problem.options.seed, "bootstrap", block)
-    objective, start = fit.smoothed, np.repeat(fit.x[None], count, axis=0)
-    mean = fit.raw.prediction.mean(fit.x[None])
-    counts = replicate_counts(fit, mean, plausible_overdispersion(fit, count, rng), rng)
-    targets = start @ objective.penalty.T + rng.standard_normal((count, len(objective.penalty)))
-    smoothed = (fit.problem.observations.smoothing @ counts.T).T
-    found = minimize_batch(
-        replace(objective, counts=smoothed, targets=targets), start, fit.problem.box
-    )
+    posterior, start = fit.posterior, np.repeat(fit.x[None], count, axis=0)
+    logs, reports = fit.logs[None], posterior.reports
+    shifts = fit.laplace.shifts(rng.standard_normal((count, len(fit.scales))))
+    mean = posterior.mean(fit.x[None]) * np.exp(np.clip(shifts[:, :reports], -1, 1))
+    counts = posterior.draw_counts(rng, mean, logs)
+    residuals, sd, _ = posterior.standardized(posterior.innovations(fit.x[None]), logs)
+    targets = sd * (residuals + rng.standard_normal((count, sd.size))) + shifts[:, reports:]
+    replicate = replace(fit.objective, counts=counts, targets=targets)
+    found = minimize_batch(replicate, start, posterior.box)
     return Refits(found.x, found.converged)
 
 

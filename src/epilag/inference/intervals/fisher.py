@@ -1,33 +1,15 @@
-"""Intervals from the curvature at the estimate.
-
-Smoothing makes neighbouring residuals alike, so the inverse of the weighted fit's own Hessian is
-far too small. The sandwich here carries the noise of the raw counts through the smoothing instead.
-"""
+"""Intervals from the curvature of the posterior at its mode, by the delta method."""
 
 import numpy as np
 from scipy.special import ndtri
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.fitting.fit import Fit
 from epilag.inference.intervals.limits import Intervals
 from epilag.inference.quantities.reported import Quantities
-from epilag.statistical_model.expected import differences
+from epilag.statistical_model.expected import differences, in_batches
 
-CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 256, 0.025, 8
-
-
-def covariance(fit: Fit, level: float) -> Floats:
-    """Of the estimate's coordinates, from the noise, the priors and the bias of smoothness."""
-    problem, smoothed = fit.problem, fit.smoothed
-    (mean,), (jacobian,) = smoothed.prediction.linearize(fit.x[None])
-    weighted = jacobian / smoothed.spread(smoothed.counts[0], mean)[:, None]
-    known = smoothed.penalty.T @ smoothed.penalty + problem.box_precision
-    raw_mean = fit.raw.prediction.mean(fit.x[None])[0]
-    raw_variance = fit.likelihood(level).spread(fit.raw.counts[0], raw_mean)
-    influence = problem.observations.smoothing.T @ weighted
-    inverse = np.linalg.inv(weighted.T @ jacobian + known)
-    noise = inverse @ (influence * np.sqrt(raw_variance)[:, None]).T
-    return noise @ noise.T + inverse @ known @ inverse.T
+# Of a finite difference, in standard deviations.
+STEP = 1e-5
 
 
 class WorkingScale:
@@ -59,36 +41,30 @@ class WorkingScale:
             values[column] = unknown.value(np.clip(scaled[column], *unknown.box))
         return values
 
-    def linearize(self, x: Floats) -> tuple[Floats, Floats]:
-        return differences(self, x, self.quantities.fit.problem.box[1])
+    def linearize(self, x: Floats, groups: Ints) -> tuple[Floats, Floats]:
+        epidemic = self.quantities.epidemic
+        return differences(self, x[:, : epidemic.size], epidemic.box[1], groups)
+
+    def slopes_along(self, x: Floats, directions: Floats) -> Floats:
+        """At one point, with a row for each direction."""
+        epidemic = self.quantities.epidemic
+        moves, (lower, upper) = STEP * directions[:, : epidemic.size], epidemic.box
+        room = np.abs(moves).max(axis=0, initial=0)
+        inside = np.clip(x[: epidemic.size], lower + room, upper - room)
+        values = in_batches(self, np.vstack([inside, inside + moves]))
+        with np.errstate(invalid="ignore"):
+            return (values[1:] - values[0]) / STEP
+
+    def variances(self, x: Floats) -> tuple[Floats, Floats]:
+        """Of each quantity: at given scales, and from the uncertainty of the scales."""
+        given, of_scales = self.quantities.fit.laplace.covariance_roots()
+        squares = self.slopes_along(x, np.vstack([given, of_scales])) ** 2
+        return squares[: len(given)].sum(axis=0), squares[len(given) :].sum(axis=0)
 
 
 def fisher_intervals(quantities: Quantities, level: float, days: Ints) -> Intervals:
-    fit = quantities.fit
-    scale = WorkingScale(quantities, fit.x, days)
-    (centre,), (slopes,) = scale.linearize(fit.x[None])
-    deviation = np.sqrt(np.maximum(np.sum(slopes @ covariance(fit, level) * slopes, axis=1), 0))
-    reach = ndtri((1 + level) / 2) * deviation
+    x = quantities.fit.x
+    scale = WorkingScale(quantities, x, days)
+    centre, reach = scale(x[None])[0], ndtri((1 + level) / 2) * np.sqrt(sum(scale.variances(x)))
     lower, upper = scale.natural(centre - reach), scale.natural(centre + reach)
     return Intervals(scale.estimate, lower, upper, days)
-
-
-def normal_draws(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
-    """Points from the normal approximation.
-
-    They suit the spline and the priors. Parameters that trade off along a curved ridge need the
-    bootstrap or the sampler: a straight line leaves the ridge, and the data with it.
-    """
-    variances, axes = np.linalg.eigh(covariance(fit, fit.problem.options.level))
-    spread = axes * np.sqrt(np.maximum(variances, 0))
-    return np.clip(fit.x + rng.standard_normal((count, len(fit.x))) @ spread.T, *fit.problem.box)
-
-
-def keep_to_the_data(fit: Fit, points: Floats) -> bool:
-    """Whether normal draws are sound.
-
-    They stray on a curved ridge, and over long runs of zeros, which bound a spline from above only.
-    """
-    # Where the normal approximation holds, the cost that a draw adds is about chi-square.
-    added, freedom = fit.raw.cost(points[:CHECKED_DRAWS]) - fit.raw.cost(fit.x[None]), len(fit.x)
-    return bool(np.mean(added < freedom + STRAY_SDS * np.sqrt(2 * freedom)) >= 1 - STRAY_SHARE)

@@ -1,8 +1,8 @@
-"""Profile likelihood intervals on the raw counts, for parameters and derived quantities alike.
+"""Profile intervals of the posterior, for parameters and derived quantities alike.
 
-A stiff spring pulls one quantity towards a target while all else is fitted again. Wherever the
-quantity comes to rest is an exact point of its profile. The targets then close in on the value at
-which the root of the lost likelihood equals the normal quantile.
+Profile g(x) by minimising D(x) + ((g(x) - c) / s)², and move c until sqrt(D - D_min) = z. Wherever
+g comes to rest is an exact point of its profile. For the uncertainty of the scales, z² is the
+normal quantile's square times Var(g) / Var(g | scales).
 """
 
 from dataclasses import dataclass
@@ -11,12 +11,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from epilag.arrays import Floats, Ints
-from epilag.inference.fitting.batch_least_squares import minimize_batch
+from epilag.inference.fitting.batch_least_squares import Quadratic, minimize_batch
 from epilag.inference.fitting.objective import Objective
 from epilag.inference.intervals.fisher import WorkingScale
 from epilag.inference.intervals.limits import Intervals
 from epilag.inference.quantities.reported import Quantities
 from epilag.statistical_model.expected import in_batches
+from epilag.statistical_model.numerics.envelope import Envelope
 
 MAX_ROUNDS = 24
 # How close the root of the lost likelihood must come before the rest is interpolated.
@@ -26,6 +27,8 @@ GIVE = 0.25
 # No first step is longer, in logs: a flat profile is walked, so that the others can follow.
 LONGEST_DEVIATION = 0.5
 FARTHEST = 25.0
+# A quantity's slopes are found again in so many of the curve's coefficients, its steepest.
+RENEWED = 32
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,13 @@ class _Pulled:
     column: Ints
     target: Floats
     give: Floats
+    # Each lane's slopes at the mode, and the `groups` for `differences` of those to find again.
+    slopes: Floats
+    renewed: Ints
+
+    @property
+    def envelope(self) -> Envelope:
+        return self.objective.envelope
 
     def _coordinates(self, lanes: Ints) -> tuple[Ints, Ints, Ints]:
         """The lanes that pull an unknown, which unknown, and the lanes that pull anything else."""
@@ -57,18 +67,23 @@ class _Pulled:
         stretch = (self.position(x, lanes) - self.target[lanes]) / self.give[lanes]
         return np.nan_to_num(self.objective.cost(x) + stretch**2, nan=np.inf, posinf=np.inf)
 
-    def normal_equations(self, x: Floats, lanes: Ints) -> tuple[Floats, Floats]:
+    def normal_equations(self, x: Floats, lanes: Ints) -> Quadratic:
         plain, coordinate, derived = self._coordinates(lanes)
         position, slope = np.empty(len(x)), np.zeros_like(x)
         position[plain], slope[plain, coordinate] = x[plain, coordinate], 1
         if len(derived):
             picked = np.arange(len(derived)), self.column[lanes[derived]]
-            scaled, slopes = self.scale.linearize(x[derived])
-            position[derived], slope[derived] = scaled[picked], slopes[picked]
+            groups = self.renewed[lanes[derived]]
+            scaled, slopes = self.scale.linearize(x[derived], groups)
+            found = np.take_along_axis(slopes[picked], np.maximum(groups, 0), axis=1)
+            position[derived] = scaled[picked]
+            slope[derived, : groups.shape[1]] = np.where(
+                groups < 0, self.slopes[lanes[derived]], found
+            )
         slope /= self.give[lanes, None]
         stretch = (position - self.target[lanes]) / self.give[lanes]
-        gradient, hessian = self.objective.normal_equations(x)
-        return gradient + stretch[:, None] * slope, hessian + slope[:, :, None] * slope[:, None, :]
+        gradient, hessian, _ = self.objective.normal_equations(x)
+        return Quadratic(gradient + stretch[:, None] * slope, hessian, slope)
 
 
 class _Search:
@@ -132,20 +147,27 @@ class _Search:
 
 def profile_intervals(quantities: Quantities, level: float, days: Ints) -> Intervals:
     fit = quantities.fit
-    objective, box, threshold = fit.likelihood(level), fit.problem.box, ndtri((1 + level) / 2)
+    objective, box, epidemic = fit.objective, fit.posterior.box, fit.problem.epidemic
     best = minimize_batch(objective, fit.mode[None], box)
     scale = WorkingScale(quantities, best.x[0], days)
-    (centre,), (slopes,) = scale.linearize(best.x)
-    hessian = objective.normal_equations(best.x)[1][0] + fit.problem.box_precision
-    headings = np.linalg.solve(hessian, np.nan_to_num(slopes).T).T
-    variances = np.sum(headings * slopes, axis=1)
+    (centre,), (slopes,) = scale.linearize(best.x, np.arange(epidemic.size))
+    slopes = np.nan_to_num(slopes)
+    headings = fit.laplace.factor.solve(fit.posterior.padded(slopes))
+    variances = np.sum(headings[:, : epidemic.size] * slopes, axis=1)
+    added = np.sum((fit.laplace.covariance_roots()[1][:, : epidemic.size] @ slopes.T) ** 2, axis=0)
+    thresholds = ndtri((1 + level) / 2) * np.sqrt(1 + added / np.maximum(variances, 1e-300))
+    weights = np.where(
+        np.arange(epidemic.size) < epidemic.first_coefficient, np.inf, np.abs(slopes)
+    )
+    ranks = np.argsort(np.argsort(-weights, axis=1, kind="stable"), axis=1)
+    renewed = np.where(ranks < epidemic.first_coefficient + RENEWED, ranks, -1)
     varied = np.flatnonzero(variances > 1e-16)
     column, side = np.tile(varied, 2), np.repeat([-1.0, 1.0], len(varied))
     longest = np.full(len(centre), LONGEST_DEVIATION)
     longest[np.array(scale.columns, dtype=int)[quantities.space.has_prior]] = 1
     deviation = np.sqrt(np.minimum(variances, longest**2)[column])
     searches = [
-        _Search(best.x[0], sign * headings[c] / variances[c], spread, threshold)
+        _Search(best.x[0], sign * headings[c] / variances[c], spread, thresholds[c])
         for c, sign, spread in zip(column, side, deviation, strict=True)
     ]
     for _ in range(MAX_ROUNDS):
@@ -155,7 +177,8 @@ def profile_intervals(quantities: Quantities, level: float, days: Ints) -> Inter
         reach = np.array([searches[i].wanted + searches[i].slack for i in active])
         origin, sign = centre[column[active]], side[active]
         give = GIVE * deviation[active]
-        pulled = _Pulled(objective, scale, column[active], origin + sign * reach, give)
+        own, target = column[active], origin + sign * reach
+        pulled = _Pulled(objective, scale, own, target, give, slopes[own], renewed[own])
         lanes = np.arange(len(active))
         bold = np.clip([searches[i].start for i in active], *box)
         safe = np.array([searches[i].inner[2] for i in active])

@@ -10,6 +10,7 @@ from epilag.arrays import Floats, Ints
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.quantities.curves import Curves
 from epilag.inference.quantities.days import ESTIMATED, Days
+from epilag.inference.quantities.r0_window import R0Window
 from epilag.models.expressions import symbol
 from epilag.models.model import Model
 from epilag.models.values import vectorize
@@ -136,15 +137,19 @@ class Quantities:
     def latest(self) -> int | None:
         return self.days.latest if self.has_reproduction else None
 
+    @cached_property
+    def r0_window(self) -> R0Window:
+        return R0Window(self.days)
+
     @property
     def opening_window(self) -> Ints:
         """The days over which varying transmission is averaged for R0."""
-        return self.days.opening.days if self.varies else NO_DAYS
+        return self.r0_window.days if self.varies else NO_DAYS
 
     @property
     def lack_of_r0(self) -> str:
         """Why the transmission of the opening window gives no R0, as a clause, if it does not."""
-        return self.days.opening.lack if self.varies else ""
+        return self.r0_window.reason_for_none if self.varies else ""
 
     def _around(self, step: Step) -> tuple[Ints, Ints]:
         """The days before and after a step, clear of its own possible days and of other steps."""
@@ -156,7 +161,7 @@ class Quantities:
 
     def evaluate(self, x: Floats, days: Ints = NO_DAYS) -> Floats:
         """One row a point: the listed quantities, and then Rt on each of `days`."""
-        return in_batches(lambda points: self._evaluate(points, days), x)
+        return in_batches(lambda points: self._evaluate(points, days), x[:, : self.epidemic.size])
 
     def by_day(self, x: Floats) -> dict[str, Floats]:
         """Infections, growth and any transmission parameter on `rt_days`, one row a point."""
@@ -206,17 +211,19 @@ class Quantities:
         sides = [self._around(step) for step in self.steps]
         needed = np.concatenate([[0], days, latest, self.opening_window, *(s[1] for s in sides)])
         curves = Curves(self.epidemic, x, int(needed.max()) + 1)
-        opening, time = 1.0, 0.0
+        opening, time, window, weights = np.ones(len(x)), 0.0, np.array([0]), np.ones(1)
         if self.varies:
-            opening = curves.multiplier(self.opening_window).mean(axis=0)
-            time = (self.opening_window.mean() - self.epidemic.origin) / self.model.days_per_unit
+            window, weights = self.opening_window, self.r0_window.weights
+            with np.errstate(all="ignore"):
+                opening = np.exp(weights @ np.log(np.abs(curves.multiplier(window))))
+            time = float(weights @ window - self.epidemic.origin) / self.model.days_per_unit
             scaled = values.copy()
             scaled[list(map(self.space.row, self._varying_rates))] *= opening
         rt = curves.rt(np.r_[latest, days])
-        at_opening, window = values.copy(), self.opening_window if self.varies else np.array([0])
+        at_opening = values.copy()
         for name in courses:
             daily = curves.schedule[name][window + self.epidemic.lead_in]
-            at_opening[self.space.row(name)] = daily.mean(axis=0)
+            at_opening[self.space.row(name)] = weights @ daily
         rows = [
             opening * next_generation(self.model).number(at_opening, time=time)[None],
             scaled[shown],

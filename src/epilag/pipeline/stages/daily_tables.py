@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from epilag.arrays import Floats
-from epilag.inference.interval_results import Draws, IntervalResults
+from epilag.inference.draws import Draws
+from epilag.inference.interval_results import IntervalResults
 from epilag.inference.intervals.limits import Intervals, percentile_limits
 
 LIMITS = ("", "_lower", "_upper")
@@ -14,7 +15,7 @@ LIMITS = ("", "_lower", "_upper")
 def daily_tables(evidence: IntervalResults, draws: Draws) -> dict[str, pd.DataFrame]:
     """By the stem of each file's name."""
     quantities = evidence.quantities
-    leading = evidence.intervals.get(draws.method, evidence.fisher)
+    leading = evidence.intervals.get(evidence.leading_method, evidence.fisher)
     by_method = [_rt(evidence, found).assign(method=m) for m, found in evidence.intervals.items()]
     tables = {
         "rt": _rt(evidence, leading).drop(columns="status"),
@@ -117,7 +118,7 @@ def _changes(evidence: IntervalResults, leading: Intervals) -> pd.DataFrame:
     quantities, rows = evidence.quantities, []
     curve, tail = quantities.epidemic.curve, (1 - evidence.fit.problem.options.level) / 2
     assert curve
-    lags = curve.main.scale.share_and_lag(quantities.space.values(evidence.draws().points))[1]
+    lags = curve.main.scale.share_and_lag(quantities.space.values(evidence.draws.points))[1]
     spread = lags.std() * ndtri((np.arange(200) + 0.5) / 200)
     shift = float(curve.shift(quantities.space.values(evidence.fit.x[None]))[0])
     for step in quantities.steps:

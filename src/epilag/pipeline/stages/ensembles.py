@@ -14,7 +14,7 @@ def ensemble_stage(folder: Path, index: int, jobs: int) -> None:
     sampler = Sampler(load_fit(folder))
     share = np.array_split(np.arange(sampler.fit.problem.options.ensembles), jobs)[index].tolist()
     ensembles = [*tqdm(spread(sampler.warmed_up, share), total=len(share), desc="MCMC ensembles")]
-    fields = ("index", "rounds", "states", "log_density")
+    fields = ("index", "rounds", "states", "log_density", "step")
     stored = {
         name: np.array([getattr(ensemble, name) for ensemble in ensembles]) for name in fields
     }

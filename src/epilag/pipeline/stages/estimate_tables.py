@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epilag.arrays import Floats
+from epilag.inference.fitting.noise import FittedNoise
 from epilag.inference.identifiability.practical import in_words
 from epilag.inference.interval_results import IntervalResults
 from epilag.inference.quantities.reported import Quantities, Quantity
@@ -90,18 +91,18 @@ def opening_window(quantities: Quantities) -> list[str]:
 
 def fit_table(evidence: IntervalResults, simulated: Floats) -> pd.DataFrame:
     fit, observations = evidence.fit, evidence.fit.problem.observations
-    expected = fit.raw.prediction.mean(fit.x[None])[0]
+    expected = fit.expected
     tail = (1 - fit.problem.options.level) / 2
     lower, upper = np.quantile(simulated, [tail, 1 - tail], axis=0, method="inverted_cdf")
     parts = observations.series.values()
-    deviation = np.sqrt(fit.raw.spread(observations.counts, expected) * fit.raw.weight)
+    deviation = np.sqrt(FittedNoise(fit).variances)
     return pd.DataFrame(
         {
             "series": np.array(observations.names)[observations.owner],
             "start": [part.label(day) for part in parts for day in part.start],
             "end": [part.label(day) for part in parts for day in part.end],
             "observed": observations.counts,
-            "smoothed": fit.smoothed.counts[0],
+            "smoothed": observations.smoothing @ observations.counts,
             "fitted": observations.smoothing @ expected,
             "lower": lower,
             "upper": upper,

@@ -1,6 +1,5 @@
 """The stage that gathers the methods' results into the result files."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,36 +9,33 @@ import pandas as pd
 from epilag.data.series import WEEKDAYS_FROM_EPOCH
 from epilag.diagnostics.gathering import concerns_about
 from epilag.diagnostics.inputs import inputs_in_words
+from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import random_stream
 from epilag.inference.fitting.goodness import fits_poorly, goodness, misfit_beyond_noise
-from epilag.inference.interval_results import Draws, IntervalResults
+from epilag.inference.fitting.noise import FittedNoise
+from epilag.inference.generation_sensitivity import with_other_generation_times
+from epilag.inference.interval_results import IntervalResults
 from epilag.inference.intervals.bootstrap import Refits
-from epilag.inference.intervals.fisher import keep_to_the_data
 from epilag.inference.intervals.limits import Intervals
 from epilag.inference.intervals.mcmc.convergence import Sample
+from epilag.inference.intervals.mcmc.sampler import warm_up_steps
 from epilag.inference.predictive_checks import predicted_counts, predictive_checks
 from epilag.inference.quantities.reported import Quantities
-from epilag.inference.quantities.sensitivity import with_other_generation_times
 from epilag.pipeline.prepared import load_prepared
 from epilag.pipeline.stages import daily_tables, estimate_tables, unfinished
 from epilag.pipeline.stages.identifiability import write_identifiability
 from epilag.pipeline.work import load_fit, load_record, save_arrays
 from epilag.results.write import write_csv, write_json
+from epilag.statistical_model.observation.start_of_testing import StartOfTesting
 from epilag.statistical_model.parameters.unknowns import prior_draws
 
 
 def estimates_stage(folder: Path, chunks: int) -> None:
     evidence = _gather(folder, chunks)
     write_identifiability(folder, evidence)
-    fit, draws = evidence.fit, evidence.draws()
-    rng = random_stream(fit.problem.options.seed, "band")
-    # Without usable draws, the band has the noise about the estimate alone.
-    is_usable = draws.method != "fisher" or keep_to_the_data(fit, draws.points)
-    points = draws.points if is_usable else np.broadcast_to(fit.x, draws.points.shape)
-    mean, simulated, overdispersion = predicted_counts(fit, points, draws.overdispersion, rng)
-    checks = (
-        predictive_checks(fit, mean, simulated, overdispersion) if draws.method == "mcmc" else []
-    )
+    fit, draws = evidence.fit, evidence.draws
+    mean, simulated = predicted_counts(fit, draws)
+    checks = predictive_checks(fit, mean, simulated) if draws.method == "mcmc" else []
     fitted = estimate_tables.fit_table(evidence, simulated)
     write_csv(
         folder / "parameters.csv",
@@ -49,9 +45,7 @@ def estimates_stage(folder: Path, chunks: int) -> None:
     for name, table in daily_tables.daily_tables(evidence, draws).items():
         write_csv(folder / f"{name}.csv", table)
     if fit.problem.observations.main.unfinished:
-        write_csv(
-            folder / "nowcast.csv", unfinished.nowcast_table(fit, replace(draws, points=points))
-        )
+        write_csv(folder / "nowcast.csv", unfinished.nowcast_table(fit, draws))
     without = unfinished.without_suspect_days(folder, fit)
     save_arrays(folder, "draws", _named_draws(evidence, draws))
     write_json(folder / "work" / "estimates.json", _summary(evidence, fitted, checks, without))
@@ -72,13 +66,13 @@ def _gather(folder: Path, chunks: int) -> IntervalResults:
 
 
 def _named_draws(evidence: IntervalResults, draws: Draws) -> dict[str, Any]:
-    """For the later stages `points` and `overdispersion`, and for figures `<source>.<name>`."""
+    """For the later stages `points` and `scales`, and for figures `<source>.<name>`."""
     quantities, stored = evidence.quantities, {}
     points = {}
     if evidence.refits and evidence.refits.converged.any():
         points["bootstrap"] = evidence.refits.x[evidence.refits.converged]
     if evidence.sample:
-        points["mcmc"] = evidence.posterior.points(evidence.sample.states)
+        points["mcmc"] = evidence.sample.states
     for source, x in points.items():
         values = quantities.evaluate(x.reshape(-1, x.shape[-1])).reshape(*x.shape[:-1], -1)
         for column, quantity in enumerate(quantities.listed):
@@ -89,7 +83,7 @@ def _named_draws(evidence: IntervalResults, draws: Draws) -> dict[str, Any]:
     return {
         "method": draws.method,
         "points": draws.points,
-        "overdispersion": draws.overdispersion,
+        "scales": draws.scales,
         **stored,
     }
 
@@ -102,6 +96,7 @@ def _summary(
 ) -> dict[str, Any]:
     fit, sample, refits = evidence.fit, evidence.sample, evidence.refits
     quantities, curve = evidence.quantities, fit.problem.epidemic.curve
+    volatility = float(np.median(fit.volatility)) if curve else 0.0
     concerns = concerns_about(evidence, checks, without)
     return {
         **goodness(fit),
@@ -124,10 +119,13 @@ def _summary(
             "starts_at_best": sum(cost < fit.start_costs[0] + 0.1 for cost in fit.start_costs),
             "solver_error": fit.solver_error,
             "knot_days": curve.knot_days if curve else None,
-            "volatility": curve.growth_volatility if curve else None,
-            "rt_volatility": curve.volatility if curve else None,
+            "volatility": curve.of_growth(volatility) if curve else None,
+            "rt_volatility": volatility if curve else None,
             "opening_window": estimate_tables.opening_window(quantities) if curve else None,
             "opening_quantities": [q.name for q in quantities.listed if q.when == "opening"],
+            "start_of_testing": any(
+                isinstance(each.effect, StartOfTesting) for each in fit.posterior.effects
+            ),
             "model_start": quantities.label(-fit.problem.epidemic.lead_in),
         },
         "priors": _priors(evidence),
@@ -143,6 +141,7 @@ def _summary(
             "ensembles": sample.states.shape[0],
             "walkers": sample.states.shape[2],
             "steps": sample.steps,
+            "warm_up_steps": warm_up_steps(sample.steps),
             "predictive_checks": checks,
         },
     }
@@ -168,7 +167,11 @@ def _priors(evidence: IntervalResults) -> dict[str, Any]:
 
 def _series_summary(evidence: IntervalResults, index: int, fitted: pd.DataFrame) -> dict[str, Any]:
     fit, observations = evidence.fit, evidence.fit.problem.observations
-    noise, rows = fit.noise[index], fitted.iloc[observations.rows[index]]
+    noise, rows = FittedNoise(fit), fitted.iloc[observations.rows[index]]
+    factors, likelihood = (
+        noise.weekday_factors(index),
+        fit.posterior.streams[index].noise.likelihood,
+    )
     names = WEEKDAYS_FROM_EPOCH if observations.main.dated else map(str, range(7))
     return {
         **goodness(fit, index),
@@ -176,10 +179,12 @@ def _series_summary(evidence: IntervalResults, index: int, fitted: pd.DataFrame)
         "fits_poorly": fits_poorly(fit, index),
         "misfit_beyond_noise": misfit_beyond_noise(fit, index),
         "band_coverage": float(rows["observed"].between(rows["lower"], rows["upper"]).mean()),
-        "overdispersion": noise.overdispersion,
-        "overdispersion_taper": noise.taper,
-        "weekday_factors": dict(zip(names, noise.weekday, strict=True))
-        if noise.has_weekday_pattern
-        else None,
-        "variance_inflation": noise.streaks.inflation,
+        "noise": likelihood.description,
+        "overdispersion": noise.overdispersion(index),
+        # The dispersion follows the date, and no power of the mean.
+        "overdispersion_taper": 0.0,
+        "weekday_factors": None
+        if factors is None
+        else dict(zip(names, factors.tolist(), strict=True)),
+        "variance_inflation": noise.inflation(index),
     }

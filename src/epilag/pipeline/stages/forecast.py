@@ -10,11 +10,11 @@ from epilag.arrays import Floats
 from epilag.data.series import WEEKDAYS_FROM_EPOCH, Series
 from epilag.errors import EpilagError
 from epilag.forecasting import caveats
-from epilag.forecasting.forecast import forecast_weeks, hedged, quick_draws
+from epilag.forecasting.forecast import forecast_weeks, hedged
 from epilag.forecasting.future_reports import WEEK
 from epilag.forecasting.scoring import QUANTILES
-from epilag.inference.fitting.fit import Fit
-from epilag.inference.interval_results import DRAWS, Draws
+from epilag.inference.draws import Draws, quick_draws
+from epilag.inference.interval_results import DRAWS
 from epilag.inference.intervals.limits import percentile_limits
 from epilag.models.groups.parameters import parted
 from epilag.pipeline.prepared import Prepared, load_prepared
@@ -31,7 +31,7 @@ def forecast_stage(folder: Path, days: int) -> None:
         raise EpilagError(f"cannot forecast {days} days; ask for at least one")
     fit, prepared = load_fit(folder), load_prepared(folder)
     observations, level = fit.problem.observations, fit.problem.options.level
-    main, draws = observations.main, stored_draws(folder, fit)
+    main, draws = observations.main, stored_draws(folder)
     reports = next(iter(prepared.reports.values()))[0]
     last = max(reports.last_day, int(main.end[-1]))
     reference = _last_week_end(main, last, prepared.settings.get("forecast_week_ends"))
@@ -106,8 +106,6 @@ def _hub_table(prepared: Prepared, by_series: dict[str, Floats], reference: int)
     return pd.DataFrame(rows)
 
 
-def stored_draws(folder: Path, fit: Fit) -> Draws:
+def stored_draws(folder: Path) -> Draws:
     stored = load_arrays(folder, "draws")
-    if stored["method"] == "fisher":
-        return quick_draws(fit, DRAWS)
-    return Draws(stored["method"], stored["points"], stored["overdispersion"])
+    return Draws(stored["method"], stored["points"], stored["scales"])

@@ -1,9 +1,11 @@
-"""Reading the groups of the main series, or a typed sample of it."""
+"""Reading counts that are out of a total: groups, a typed sample, or the positives of tests."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from epilag.data.options import ReadOptions
 from epilag.data.parts import as_parts
@@ -121,3 +123,18 @@ def _check_typed(parts: Mapping[str, Series], main: Series) -> None:
             )
         if len(series) < 3:
             raise EpilagError(f"a trend in the strains needs three samples {period}; add some")
+
+
+def with_tested(positives: Reports, source: Path | Any, options: ReadOptions) -> Reports:
+    """Each report out of its number tested. A day with nobody tested is one without a report."""
+    own = replace(options, count_column=options.tested_column, tested_column=None)
+    own = replace(own, cumulative=positives.is_cumulative)
+    counts, tested = positives.raw, read_reports(source, own).raw
+    totals = dict(zip(tested.end.tolist(), tested.count.tolist(), strict=True))
+    out_of = np.array([totals.get(day, 0.0) for day in counts.end.tolist()])
+    if (wrong := (counts.count < 0) | (counts.count > out_of)).any():
+        raise EpilagError(
+            f"the report of {counts.label(counts.end[wrong][0])} has {counts.count[wrong][0]:g} "
+            f"positives of {out_of[wrong][0]:g} tested; correct it, or check --tested-column"
+        )
+    return replace(positives, raw=replace(counts, out_of=out_of).select(out_of > 0))

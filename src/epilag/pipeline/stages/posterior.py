@@ -15,9 +15,9 @@ def posterior_stage(folder: Path, jobs: int) -> None:
     quantities = Quantities(load_fit(folder))
     sampler, options = Sampler(quantities.fit), quantities.fit.problem.options
     ensembles = [
-        Ensemble(int(index), int(rounds), states, log_density)
+        Ensemble(int(index), int(rounds), states, log_density, float(step))
         for job in range(jobs)
-        for index, rounds, states, log_density in zip(
+        for index, rounds, states, log_density, step in zip(
             *load_arrays(folder, f"ensembles-{job}").values(), strict=True
         )
     ]

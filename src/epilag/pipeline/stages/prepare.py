@@ -14,16 +14,17 @@ from epilag.data.reports import Reports
 from epilag.data.series import Series
 from epilag.data.sources.catalogue import RAW_FOLDER
 from epilag.data.sources.download import download
+from epilag.errors import EpilagError
 from epilag.files import write_text
 from epilag.models.groups.contacts import load_contacts, parse_contacts
 from epilag.models.groups.parameters import in_group
 from epilag.models.loading import load_model
 from epilag.models.model import Model
 from epilag.models.values import check_name, given_values
+from epilag.pipeline.input_series import checked_input, cleaned_input, read_input
 from epilag.pipeline.prepared import Prepared, save_prepared
 from epilag.pipeline.provenance import provenance
-from epilag.pipeline.stages.input_series import checked_input, cleaned_input, read_input
-from epilag.pipeline.stages.part_series import find_groups, read_groups, read_strains
+from epilag.pipeline.stages.part_series import find_groups, read_groups, read_strains, with_tested
 from epilag.settings.analysis import Analysis, blamed
 from epilag.statistical_model.options import IMPORTED, INPUT
 from epilag.statistical_model.sufficiency import check_observable, check_series
@@ -60,6 +61,8 @@ def prepare(analysis: Analysis) -> Prepared:
             read = read_reports(analysis.frames.get(entry.file, Path(entry.file)), options)
             if entry.key == "data" and analysis.settings.get("dated_by") == "onset":
                 read = replace(read, event="onset")
+            if options.tested_column:
+                read = with_tested(read, analysis.frames.get(entry.file, Path(entry.file)), options)
             reports[name], series[name] = (read, options), clean(read, options)
         notes += [note if entry.key == "data" else f"{name}: {note}" for note in read.notes]
     check_series(model, series)
@@ -69,11 +72,14 @@ def prepare(analysis: Analysis) -> Prepared:
         parts, contacts, said = read_groups(source, main.options, groups, total, contacts)
         settings["contacts"] = asdict(contacts)
         settings.setdefault("population", sum(contacts.populations))
-    elif typed := analysis.typed:
+    if typed := analysis.typed:
         with blamed(typed.key):
             named = [n.strip() for n in (typed.options.count_column or "").split(",") if n.strip()]
             sample = analysis.frames.get(typed.file, Path(typed.file))
-            parts, said = read_strains(sample, typed.options, named, series[observable])
+            strains, more = read_strains(sample, typed.options, named, series[observable])
+            if both := sorted(strains.keys() & parts.keys()):
+                raise EpilagError(f"'{both[0]}' names both a group and a strain; rename one")
+        parts, said = parts | strains, said + more
     notes += said
     for label, part in parts.items():
         name = in_group(observable, label)
@@ -82,8 +88,13 @@ def prepare(analysis: Analysis) -> Prepared:
     if main.options.imported_column:
         with blamed("imported_column"):
             # Imports come a few at a time, so neither a zero nor a spike is a fault of reporting.
-            own = {"count_column": main.options.imported_column, "imported_column": None}
-            options = replace(main.options, **own, zeros="real", backlogs="keep")  # type: ignore[arg-type]
+            own = {
+                "count_column": main.options.imported_column,
+                "imported_column": None,
+                "tested_column": None,
+            }
+            local = groups.together(main.options) if groups else main.options
+            options = replace(local, **own, zeros="real", backlogs="keep")  # type: ignore[arg-type]
             read = read_reports(source, options)
             reports[IMPORTED], series[IMPORTED] = (read, options), clean(read, options)
     if _needs_population(settings, model):

@@ -21,7 +21,7 @@ def scenario_stage(folder: Path, scenarios: Mapping[str, Mapping[str, Any]]) -> 
     for name, entry in scenarios.items():
         with blamed(f"scenarios.{name}"):
             read[name] = read_scenario(fit, name, entry)
-    run = ScenarioRun(fit, stored_draws(folder, fit), read, load_status(folder))
+    run = ScenarioRun(fit, stored_draws(folder), read, load_status(folder))
     write_csv(folder / "scenarios.csv", run.table())
     write_csv(folder / "scenario_curves.csv", run.curve_table())
     write_json(folder / "work" / "scenarios.json", run.record())

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from epilag.forecasting.nowcast import final_counts
+from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit
-from epilag.inference.interval_results import Draws
 from epilag.inference.intervals.fisher import fisher_intervals
 from epilag.inference.intervals.limits import percentile_limits
 from epilag.inference.quantities.reported import NO_DAYS, Quantities

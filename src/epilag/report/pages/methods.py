@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from epilag.report.estimates import fixed_values
+from epilag.report.pages import earlier_methods as earlier
 from epilag.report.pages.headline import data_span, r0_window
 from epilag.results.read import Results
 from epilag.results.rounding import in_words, significant
@@ -46,9 +47,9 @@ def _model(results: Results) -> Iterator[str]:
             f"The population was split into {len(contacts['labels'])} groups that mixed by a "
             "contact matrix, and R0 is the spectral radius of their next-generation matrix."
         )
-    elif results.parts:
+    if strains := len(results.parts) - len(contacts["labels"] if contacts else ()):
         yield (
-            f"Infections were shared among {len(results.parts)} strains by the renewal equation, "
+            f"Infections were shared among {strains} strains by the renewal equation, "
             "with a constant advantage for each and full cross-immunity."
         )
     if results.parts:
@@ -102,9 +103,12 @@ def _transmission(results: Results) -> Iterator[str]:
             prior = "a random-walk prior on the logarithm of the Rt that it implies"
         yield (
             "Transmission varied over time: the logarithm of the flow of infections was a cubic "
-            f"spline with knots about every {significant(fit['knot_days'], 2)} days and {prior}. "
-            "The strength of that prior was chosen by marginal likelihood (Wood 2011), and "
-            "loosened at any sharp turns (Wood and Fasiolo 2017)."
+            f"spline with knots about every {significant(fit['knot_days'], 2)} days and {prior}."
+        )
+        yield (
+            "The volatility of that walk drifted over time, and was estimated with its uncertainty."
+            if results.has_drifting_noise
+            else earlier.SMOOTHNESS
         )
     changes = results.table("changes.csv").to_dict("records")
     if given := [results.when(row["date"]) for row in changes if str(row["found"]) != "True"]:
@@ -132,6 +136,10 @@ def _reproduction(results: Results) -> Iterator[str]:
     elif window := r0_window(results):
         is_found = not (results.is_released or results.options["r0_window"])
         growth = ", in the first sustained growth" * is_found
+        is_weighted = (
+            is_found and results.has_drifting_noise and not results.options["opening_days"]
+        )
+        growth += ", with each day weighted by its growth" * is_weighted
         yield f"R0 uses the mean transmission over {window}{growth}."
     if results.is_released:
         return
@@ -164,7 +172,7 @@ def _assumptions(results: Results) -> Iterator[str]:
 def _fitting(results: Results) -> Iterator[str]:
     options, starts = results.options, results.summary["fit"]["starts"]
     target = "the reported counts"
-    if results.is_smoothed:
+    if results.is_smoothed and (options["weights"] == "observed" or not results.has_drifting_noise):
         target = f"the centred {options['smoothing_days']}-day mean of the data and of the model"
     weights = {
         "model": "the inverse of the variance that the model predicts",
@@ -174,31 +182,36 @@ def _fitting(results: Results) -> Iterator[str]:
         f"The point estimate is a Levenberg-Marquardt fit (lmfit) to {target}, weighted by "
         f"{weights[options['weights']]}{f', from {starts} starts' if starts > 1 else ''}."
     )
-    yield "Raw counts were taken as negative binomial, with a daily variance of m + k m² at mean m."
-    yield "k was estimated by adjusted profile likelihood (Cox and Reid 1987)."
+    yield from _noise(results) if results.has_drifting_noise else earlier.noise(results)
+
+
+def _noise(results: Results) -> Iterator[str]:
     for name, own in results.summary["series"].items():
-        traits = [f"k was {significant(own['overdispersion'], 2)}"]
-        if taper := own["overdispersion_taper"]:
-            traits[0] += (
-                f" at the typical count and fell as m to the power {significant(-taper, 2)}"
+        traits = [f"The {name} were taken as {own['noise']}"]
+        if own["overdispersion"]:
+            traits.append(
+                f"k drifted over time about a median of {significant(own['overdispersion'], 2)}"
             )
         if own["weekday_factors"]:
-            traits.append("each day of the week had its own reporting factor")
-        if own["variance_inflation"] > 1:
+            traits.append("each day of the week had a reporting factor that drifted too")
+        if own["variance_inflation"] >= 1.05:
             traits.append(
-                "the residuals were correlated (first-order autoregression plus white noise), so "
-                f"{own['variance_inflation']:.1f} reports counted as one"
+                f"part of the noise was autocorrelated, so that {own['variance_inflation']:.1f} reports counted as one"
             )
-        yield f"For {name}, {'; '.join(traits)}."
+        yield f"{'; '.join(traits)}."
+    if results.summary["fit"]["start_of_testing"]:
+        yield "The share reported could change freely over the first cases, as testing started."
+    yield (
+        "The sizes of the noise were estimated by marginal likelihood (Wood 2011), and every "
+        "interval includes their uncertainty."
+    )
 
 
 def _intervals(results: Results) -> Iterator[str]:
-    summary, level = results.summary, results.level
+    summary, level, is_current = results.summary, results.level, results.has_drifting_noise
     if "fisher" in results.methods:
-        yield (
-            f"Fisher intervals ({level}) use a sandwich covariance, which carries the noise of the "
-            "raw counts through any smoothing."
-        )
+        basis = "the curvature of the posterior at its mode" if is_current else earlier.FISHER
+        yield f"Fisher intervals ({level}) use {basis}."
     if "profile" in results.methods:
         yield (
             f"Profile intervals ({level}) use the likelihood of the raw counts with any priors, "
@@ -211,11 +224,12 @@ def _intervals(results: Results) -> Iterator[str]:
             f"drawn again; {refits['failed'] or 'none'} failed."
         )
     if mcmc := summary["mcmc"]:
+        warm_up = f"the first {mcmc['warm_up_steps']}" if is_current else earlier.WARM_UP
         yield (
             f"MCMC gives posterior medians and equal-tailed {level} intervals from the raw counts"
             f"{', with the strength of the smoothness sampled too' * results.is_varying}. It ran "
             f"{mcmc['ensembles']} independent emcee ensembles of {mcmc['walkers']} walkers for "
-            f"{mcmc['steps']:,} steps, the first half as warm-up, and "
+            f"{mcmc['steps']:,} steps, {warm_up} as warm-up, and "
             f"{'converged' if mcmc['converged'] else 'did not converge'} by R-hat and bulk "
             "effective sample size across ensembles (ArviZ)."
         )

@@ -8,9 +8,8 @@ from functools import cache, partial
 
 import yaml
 
-from epilag.report import terminal
 from epilag.report.estimates import estimate_table
-from epilag.report.pages import grids, headline, trend
+from epilag.report.pages import grids, headline, terminal, trend
 from epilag.report.pages.assumptions import assumptions
 from epilag.report.pages.methods import methods
 from epilag.report.pages.references import references

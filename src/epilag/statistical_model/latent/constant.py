@@ -9,7 +9,6 @@ import numpy as np
 from epilag.arrays import Floats
 from epilag.statistical_model.latent.interface import Setting
 from epilag.statistical_model.numerics.solving import Solver
-from epilag.statistical_model.observation.observed import Observations
 from epilag.statistical_model.observation.sources import DelayedObservation
 
 # With an added delay, the model starts early enough for this share of the first day's reports.
@@ -21,6 +20,8 @@ class ConstantTransmission:
     lead_in: int = 0
     varies = False
     size = 0
+    centres = start = np.zeros(0)
+    priors = ()
 
     @classmethod
     def build(cls, setting: Setting) -> "ConstantTransmission":
@@ -29,18 +30,11 @@ class ConstantTransmission:
         delayed = [part for part in setting.observed if isinstance(part, DelayedObservation)]
         return cls(max((part.response.quantile(EXPLAINED) for part in delayed), default=0))
 
-    def start(self, observations: Observations) -> Floats:
-        return np.zeros(0)
-
     def shift(self, values: Floats) -> Floats:
         return np.zeros(values.shape[1])
 
     def flow(self, solver: Solver, own: Floats, values: Floats, days: int) -> None:
         return None
-
-    @property
-    def roughness(self) -> tuple[Floats, Floats]:
-        return np.zeros((0, 0)), np.zeros(0)
 
     def tuned(self) -> dict[str, Any]:
         return {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from epilag.arrays import Floats
+from epilag.statistical_model.numerics.normal_prior import NormalPrior
 from epilag.statistical_model.numerics.solving import Solver
 from epilag.statistical_model.observation.observed import Observations
 from epilag.statistical_model.observation.sources import Observation
@@ -22,6 +23,9 @@ class Setting:
     options: FitOptions
     # For each day of the data, the main series' share of the infections over its steady value.
     counted: Floats
+    # Whether a rise in the main series may be one in testing, and the highest believable R.
+    follows_testing: bool
+    highest_r: float
     # Imported cases by day of infection, on the scale of the reports, ending with the data.
     imports: Floats | None = None
 
@@ -39,7 +43,12 @@ class Transmission(Protocol):
     def lead_in(self) -> int:
         """The days by which the model starts before the data."""
 
-    def start(self, observations: Observations) -> Floats:
+    @property
+    def centres(self) -> Floats:
+        """The day about which each of its coordinates acts."""
+
+    @property
+    def start(self) -> Floats:
         """Its coordinates at the point where a search begins."""
 
     def shift(self, values: Floats) -> Floats:
@@ -49,10 +58,9 @@ class Transmission(Protocol):
         """The infections that it prescribes at each of the solver's half steps, if any."""
 
     @property
-    def roughness(self) -> tuple[Floats, Floats]:
-        """Its prior: `rows @ coordinates - targets` is standard normal."""
+    def priors(self) -> tuple[NormalPrior, ...]: ...
 
     def tuned(self) -> dict[str, Any]:
-        """What a fit has learnt of its settings, as arrays that `with_tuned` takes back."""
+        """What a fit has learnt of its form, as values that `with_tuned` takes back."""
 
     def with_tuned(self, stored: Mapping[str, Any]) -> "Transmission": ...

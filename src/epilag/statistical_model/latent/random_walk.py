@@ -1,17 +1,22 @@
 """Transmission that follows the data: a spline on the log of the infections, and a prior on Rt.
 
 The unknowns are infections, not Rt, so that each moves only the reports near it. The prior is a
-random walk in log Rt, at the typical generation time. It is made linear at the fit's mode.
+random walk in log Rt, at the typical generation time:
+
+    d(t) = log R(t) - log R(t - 1) = p d(t - 1) + (1 - p) e(t),    e(t) ~ N(0, s(t)²)
+
+A step adds its variance to that of e, and has no persistence p. The volatility s(t) drifts, so a
+lockdown loosens the walk around itself and nowhere else.
 """
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 from scipy.ndimage import gaussian_filter1d
 
 from epilag.arrays import Floats
@@ -20,20 +25,26 @@ from epilag.statistical_model.latent.interface import Setting
 from epilag.statistical_model.latent.renewal import MAX_LOG, Renewal
 from epilag.statistical_model.latent.steps import Step
 from epilag.statistical_model.numerics.delays import DelayKernel, without_tail
+from epilag.statistical_model.numerics.normal_prior import NormalPrior
+from epilag.statistical_model.numerics.process import knots_from
+from epilag.statistical_model.numerics.scales import Drift, Scale
 from epilag.statistical_model.numerics.solving import Solver
-from epilag.statistical_model.numerics.spline import Spline, even_knots
+from epilag.statistical_model.numerics.spline import Spline
 from epilag.statistical_model.observation.observed import Observations
 from epilag.statistical_model.observation.sources import Observation
 
-# The volatility is the sd of the change in log Rt over one day. Its prior is log-normal.
-VOLATILITY_MEDIAN, VOLATILITY_LOG_SD = 0.04, 1.0
-# Chance alone moves Rt, so it is never taken to be quite still.
-VOLATILITY_RANGE = 0.015, 0.5
+# The prior of the volatility. A search begins too rough, or it could blame its misfit on noise.
+VOLATILITY_MEDIAN, VOLATILITY_DRIFTS = 0.025, (Drift(0.8, 720, 90), Drift(0.5, 14, 7))
+ROUGH_START, PERSISTENCE = 3.0, 0.5
+# Reports that grow with testing would pass for an enormous Rt. So for them, any excess of log Rt
+# over a ceiling has a normal prior, with this sd for each generation that it lasts. The ceiling is
+# the Rt of this daily growth (a doubling in 2.1 days), and at least half the disease's highest R.
+CEILING_SD, CEILING_DAYS, FASTEST_GROWTH = 0.25, 3, 0.33
+# Knots are a generation apart, within these limits.
+KNOT_DAYS = 2.0, 4.0
 # The model starts this long before the data, so that it meets them with the infectious people that
 # their opening implies. A slow disease or a slow series takes more.
 LEAD_IN_DAYS = 42, 150
-# The linear algebra is dense, so its cost grows with the cube of this.
-MAX_SEGMENTS = 240
 # The share of the susceptibles that a fit must leave. With none, transmission would be infinite.
 SPARED = 0.05
 # Infections before the first report are capped at this share of the people whom the reported cases
@@ -46,8 +57,9 @@ MAX_DAILY_KNOTS, STEP_MARGIN = 25, 7
 LEAST_COUNTED, FIRM_SHARE = 1e-6, 0.2
 
 
-def volatility_log_prior(log_volatility: Floats | float) -> Floats | float:
-    return -0.5 * ((log_volatility - np.log(VOLATILITY_MEDIAN)) / VOLATILITY_LOG_SD) ** 2
+def _ceiling(generation: DelayKernel, highest_r: float) -> float:
+    lags = np.arange(len(generation.weights))
+    return max(1 / float(generation.weights @ np.exp(-FASTEST_GROWTH * lags)), highest_r / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +84,8 @@ class VaryingTransmission:
     # The unseen past is also capped at the infections behind this many reports.
     past_reports: float = np.inf
     steps: tuple[Step, ...] = ()
-    # Starting too rough is safe. A curve that starts too smooth can blame its misfit on noise.
-    volatility: float = 2 * VOLATILITY_MEDIAN
-    # The sd of each day's change over the volatility: above one at sharp turns.
-    slack: Floats | float = 1.0
-    # The coefficients at which the prior is made linear.
-    anchor: Floats = field(default_factory=lambda: np.zeros(0))
+    ceiling: float = np.inf
+    start: Floats = field(default_factory=lambda: np.zeros(0))
     varies = True
 
     @classmethod
@@ -98,7 +106,6 @@ class VaryingTransmission:
         if setting.imports is not None:
             imports = np.pad(setting.imports, (len(day), 0))[-len(day) :]
             background += np.convolve(imports, generation.weights)[: len(day)]
-        spacing = max(min(data.days / 40, 7), 3, data.days / MAX_SEGMENTS)
         steps = tuple(Step(day - data.first_day) for day in setting.options.change_days)
         first, end = 1 - main.response.median, data.days - main.response.quantile(0.25)
         for step in steps:
@@ -117,23 +124,22 @@ class VaryingTransmission:
             generation=generation,
             lead_in=lead_in,
             days=data.days,
-            knot_days=setting.options.knot_days or spacing,
+            knot_days=setting.options.knot_days or float(np.clip(generation.median, *KNOT_DAYS)),
             background=background,
             counted=setting.counted,
             steps=steps,
+            ceiling=_ceiling(generation, setting.highest_r) if setting.follows_testing else np.inf,
         )
         if setting.options.contacts:
             # Or a drift in the groups' shares would be blamed on a vast wave that nobody saw.
             opening = data.main.count[:14].sum() / data.main.days[:14].sum()
             curve = replace(curve, past_reports=3 * lead_in * opening)
-        return replace(curve, anchor=curve.start(data))
+        return replace(curve, start=curve._through(data))
 
     @cached_property
     def spline(self) -> Spline:
         """Infections jump at a step and turn again a generation later, which takes daily knots."""
-        seen = -min(self.main.response.quantile(0.9), self.lead_in - 7)
-        unseen = even_knots(-self.lead_in, seen, max(self.knot_days, 7))[:-1]
-        knots = np.r_[unseen, even_knots(seen, self.days, self.knot_days)]
+        knots = knots_from(-self.lead_in, self.days, self.knot_days)
         after = min(self.generation.quantile(0.9) + 2, MAX_DAILY_KNOTS)
         spans = [np.arange(step.first - 3, step.days[-1] + after) + 0.5 for step in self.steps]
         daily = np.unique(np.concatenate([[], *spans]))
@@ -146,26 +152,22 @@ class VaryingTransmission:
         return self.spline.size
 
     @property
-    def freedom(self) -> int:
-        """The walk leaves two directions free: where Rt begins, and where the infections do."""
-        return self.size - 2
+    def centres(self) -> Floats:
+        return self.spline.centres
 
-    def with_steps(self, steps: tuple[Step, ...]) -> "VaryingTransmission":
-        """The same curve, as nearly as the knots of these steps allow."""
-        changed, noons = (
-            replace(self, steps=steps),
-            np.arange(0.5 - self.lead_in, self.days, dtype=float),
-        )
-        logs = self.spline.basis(noons) @ self.anchor
-        return replace(changed, anchor=changed.spline.through(noons, logs))
+    def with_steps(self, steps: tuple[Step, ...], own: Floats) -> "VaryingTransmission":
+        """Its `start` is the curve of `own`, as nearly as the knots of these steps allow."""
+        changed, noons = replace(self, steps=steps), np.arange(0.5 - self.lead_in, self.days + 1.0)
+        return replace(changed, start=changed.spline.through(noons, self.spline.basis(noons) @ own))
 
     def at_steady_share(self, observations: Observations) -> Floats:
         """The main series as it would be if the share that it counts never changed."""
-        sums = observations.totals()[observations.rows[0], : self.days]
-        counted = sums @ self.counted / sums.sum(axis=1)
-        return observations.main.count / np.maximum(counted, LEAST_COUNTED)
+        sums = observations.totals[observations.rows[0], : self.days]
+        counted = sums @ (self.counted * observations.completeness(0)) / sums.sum(axis=1)
+        people = observations.main.count / observations.exposure(0)
+        return people / np.maximum(counted, LEAST_COUNTED)
 
-    def start(self, observations: Observations) -> Floats:
+    def _through(self, observations: Observations) -> Floats:
         """Through the log of the main series, moved back by its delay, and with its total."""
         main, response = observations.main, self.main.response
         middles = (main.start + main.end) / 2 - observations.first_day - response.median
@@ -179,8 +181,8 @@ class VaryingTransmission:
         coefficients = np.interp(self.spline.centres, day + 0.5, logs)
         curve = np.exp(self.spline.basis(day + 0.5) @ coefficients)
         daily = np.convolve(curve, response.weights / response.weights.sum())[: len(day)]
-        expected = observations.totals()[observations.rows[0], : self.days] @ daily[self.lead_in :]
-        return coefficients + np.log(counts.sum() / expected.sum())
+        expected = observations.totals[observations.rows[0], : self.days] @ daily[self.lead_in :]
+        return coefficients + np.log(counts @ observations.exposure(0) / expected.sum())
 
     def shift(self, values: Floats) -> Floats:
         lag = self.main.scale.share_and_lag(values)[1]
@@ -205,37 +207,46 @@ class VaryingTransmission:
 
     @cached_property
     def renewal(self) -> Renewal:
-        return Renewal(self.spline, self.generation.weights, -self.lead_in, self.background)
+        """Up to the last knot, which may lie after the data."""
+        background = np.pad(
+            self.background, (0, math.ceil(self.spline.knots[-1] - self.days)), "edge"
+        )
+        # With weight on the day itself, Rt would have a limit, and any growth near it no cost.
+        weights = np.pad(self.generation.weights, (0, 1))
+        later = np.r_[0, weights[0] + weights[1], weights[2:]]
+        return Renewal(self.spline, later, -self.lead_in, background)
 
     @cached_property
-    def step_variances(self) -> Floats:
-        """For each of the changes of `renewal`, which end on the days after the first."""
-        variances = np.zeros(self.lead_in + self.days - 1)
+    def priors(self) -> tuple[NormalPrior, ...]:
+        if np.isinf(self.ceiling):
+            return (self.walk,)
+        days = np.arange(-min(self.main.response.median, self.lead_in), self.days, CEILING_DAYS)
+        variance = CEILING_SD**2 * max(self.generation.mean, 1) / CEILING_DAYS
+        over, scale = self.renewal.over(self.ceiling, days), Scale(days.astype(float))
+        return NormalPrior(over, scale, drifting=0.0, fixed=variance, floor=0.0), self.walk
+
+    @cached_property
+    def walk(self) -> NormalPrior:
+        """A row for each day after the first. It has the freedom of the knots that it spans."""
+        days = np.arange(1.0, len(self.renewal.background)) - self.lead_in
+        steps = np.zeros(len(days))
         for step in self.steps:
-            variances[step.days + self.lead_in - 1] += step.variances
-        return variances
+            steps[step.days + self.lead_in - 1] += step.variances
+        passed = np.interp(
+            np.r_[days - 0.5, days[-1] + 0.5], self.spline.knots, range(self.size - 2)
+        )
+        scale = Scale(days, VOLATILITY_MEDIAN, VOLATILITY_DRIFTS, ROUGH_START)
+        is_smooth = steps + np.roll(steps, 1) == 0
+        innovations = self.renewal.innovations(PERSISTENCE * is_smooth * (days > days[0]))
+        return NormalPrior(innovations, scale, fixed=steps, freedom=np.diff(passed))
 
-    @cached_property
-    def variances(self) -> Floats:
-        return (self.volatility * self.slack) ** 2 + self.step_variances
-
-    @cached_property
-    def roughness(self) -> tuple[Floats, Floats]:
-        gradient, precision = self.renewal.normal_equations(self.anchor, self.variances)
-        trace = 1e-12 * np.diag(precision).max()
-        rows = cholesky(precision + trace * np.eye(self.size))
-        return rows, rows @ self.anchor - solve_triangular(rows, gradient, trans="T")
-
-    @property
-    def growth_volatility(self) -> float:
-        """The sd of a day's change in the growth rate that the volatility amounts to."""
-        weights = self.generation.weights
-        return self.volatility / max(float(weights @ np.arange(len(weights))), 0.5)
+    def of_growth(self, volatility: float) -> float:
+        """The sd of a day's change in the growth rate that this volatility amounts to."""
+        return volatility / max(self.generation.mean, 0.5)
 
     def tuned(self) -> dict[str, Any]:
-        steps = json.dumps([asdict(step) for step in self.steps])
-        return {"steps": steps} | {n: getattr(self, n) for n in ("volatility", "slack", "anchor")}
+        return {"steps": json.dumps([asdict(step) for step in self.steps])}
 
     def with_tuned(self, stored: Mapping[str, Any]) -> "VaryingTransmission":
         steps = [Step(**s | {"chances": tuple(s["chances"])}) for s in json.loads(stored["steps"])]
-        return replace(self, **{**stored, "steps": tuple(steps)})
+        return self.with_steps(tuple(steps), self.start)

@@ -1,12 +1,18 @@
-"""The daily changes in log Rt that a curve of infections implies, by the renewal equation."""
+"""The Rt that a curve of infections implies, by the renewal equation."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from epilag.arrays import Floats, Ints
-from epilag.statistical_model.numerics.convolution import banded_products, convolved_slopes
+from epilag.statistical_model.numerics.convolution import (
+    convolve,
+    convolve_transposed,
+    convolved_slopes,
+)
+from epilag.statistical_model.numerics.rows import Pullback, Rows
 from epilag.statistical_model.numerics.spline import Spline
 
 MAX_LOG = 200.0
@@ -14,7 +20,7 @@ MAX_LOG = 200.0
 
 @dataclass(frozen=True, eq=False)
 class Renewal:
-    """Rt is a day's infections over the earlier ones, weighted by the generation time."""
+    """Rt = f(t) / (sum over lags of generation(lag) f(t - lag) + background(t))."""
 
     spline: Spline
     generation: Floats
@@ -23,32 +29,90 @@ class Renewal:
     background: Floats
 
     @cached_property
-    def _basis(self) -> tuple[Ints, Floats]:
-        days = np.arange(1 - len(self.generation), len(self.background)) + self.first_day
-        return self.spline.local_basis(days.astype(float) + 0.5)
+    def _noons(self) -> Floats:
+        return np.arange(1.5 - len(self.generation), len(self.background)) + self.first_day
 
-    def _terms(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        """The changes, the infections and the weighted sums."""
-        columns, basis = self._basis
-        logs = np.sum(basis * coefficients[columns[:, None] + np.arange(4)], axis=1)
-        rates = np.exp(np.clip(logs, -MAX_LOG, MAX_LOG))
-        pressure = np.convolve(rates, self.generation, mode="valid") + self.background
-        return np.diff(logs[-len(pressure) :] - np.log(pressure)), rates, pressure
+    @cached_property
+    def basis(self) -> sparse.csr_array:
+        return self.spline.basis(self._noons)
 
-    def changes(self, coefficients: Floats) -> Floats:
+    @cached_property
+    def local_basis(self) -> tuple[Ints, Floats]:
+        return self.spline.local_basis(self._noons)
+
+    def terms(self, coefficients: Floats) -> tuple[Floats, Floats]:
+        """The infections and the denominators, with one column a point."""
+        rates = np.exp(self.basis @ coefficients.T)
+        earlier = convolve(rates, self.generation[:, None], len(self.generation) - 1)
+        return rates, earlier + self.background[:, None]
+
+    @cached_property
+    def changes(self) -> "LogRt":
         """From each day to the next."""
-        return self._terms(coefficients)[0]
+        days = len(self.background)
+        shape = days - 1, days
+        return LogRt(
+            self, sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=shape, format="csr")
+        )
 
-    def linearize(self, coefficients: Floats) -> tuple[Floats, Floats, Ints]:
-        """The changes, their slopes in the coefficients, and the span of each row of slopes."""
-        (columns, basis), days = self._basis, len(self.background)
-        changes, rates, pressure = self._terms(coefficients)
-        slopes, spans = np.zeros((days, self.spline.size)), np.empty((days, 2), dtype=np.int64)
-        convolved_slopes(rates, columns, basis, self.generation, slopes, spans)
-        slopes /= -pressure[:, None]
-        slopes[np.arange(days)[:, None], columns[-days:, None] + np.arange(4)] += basis[-days:]
-        return changes, np.diff(slopes, axis=0), np.column_stack([spans[:-1, 0], spans[1:, 1]])
+    def innovations(self, persistence: Floats) -> "LogRt":
+        """(d(t) - p d(t - 1)) / (1 - p) for the changes d, with each day's persistence p."""
+        kept = sparse.diags_array(
+            [1 / (1 - persistence), (-persistence / (1 - persistence))[1:]], offsets=[0, -1]
+        )
+        return LogRt(self, sparse.csr_array(kept @ self.changes.sums).sorted_indices())
 
-    def normal_equations(self, coefficients: Floats, variances: Floats) -> tuple[Floats, Floats]:
-        changes, slopes, spans = self.linearize(coefficients)
-        return banded_products(slopes, spans, 0, 1 / variances, changes)
+    def over(self, level: float, days: Ints) -> "LogRt":
+        """log(Rt / level) on these days."""
+        picked = sparse.eye_array(len(self.background), format="csr")[days - self.first_day]
+        return LogRt(self, picked, -np.log(level))
+
+
+@dataclass(frozen=True, eq=False)
+class LogRt:
+    """`sums` times the log Rt of each day, plus `offset`."""
+
+    renewal: Renewal
+    sums: sparse.csr_array
+    offset: float = 0.0
+
+    def evaluate(self, x: Floats) -> Floats:
+        return self.with_pullback(x)[0]
+
+    def with_pullback(self, x: Floats) -> tuple[Floats, Pullback]:
+        renewal, (rates, pressure) = self.renewal, self.renewal.terms(x)
+
+        def pullback(scores: Floats) -> Floats:
+            daily, lags = self._transposed[0] @ scores.T, len(renewal.generation)
+            logs = -rates * convolve_transposed(
+                daily / pressure, renewal.generation[:, None], lags - 1
+            )
+            logs[lags - 1 :] += daily
+            return (self._transposed[1] @ logs).T
+
+        return (self.sums @ np.log(rates[-len(pressure) :] / pressure)).T + self.offset, pullback
+
+    @cached_property
+    def _transposed(self) -> tuple[sparse.csc_array, sparse.csc_array]:
+        return self.sums.T, self.renewal.basis.T
+
+    def _of_denominators(self, x: Floats) -> Rows:
+        renewal, (rates, pressure) = self.renewal, self.renewal.terms(x)
+        weights, kernel = (
+            self.sums.data / pressure[self.sums.indices].T,
+            renewal.generation[:, None],
+        )
+        return convolved_slopes(rates, renewal.local_basis, kernel, self.sums, weights)
+
+    @cached_property
+    def _of_numerators(self) -> Floats:
+        """In the same columns."""
+        columns = self._of_denominators(np.zeros((1, self.renewal.spline.size))).columns
+        slopes = self.sums @ self.renewal.basis[-self.sums.shape[1] :]
+        rows = np.repeat(np.arange(len(columns)), columns.shape[1])
+        is_new = np.diff(columns, axis=1, prepend=-1) > 0
+        return slopes[rows, columns.ravel()].reshape(columns.shape) * is_new
+
+    def slopes(self, x: Floats) -> Rows:
+        below = self._of_denominators(x)
+        return Rows(below.columns, self._of_numerators - below.values)

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epilag.arrays import Floats, Ints
-
-# The prior sd of the log of a step's ratio.
-STEP_SD = 1.0
+from epilag.statistical_model.schedules.estimated import STEP_SD
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,11 @@
-"""Convolutions of a daily curve, and their derivatives, which are banded.
-
-A day sees only the few spline coefficients that lie within a kernel's reach. So a row of slopes is
-stored at full width, but written and read only over its `span`: a first and an end column.
-"""
+"""Convolutions of a daily curve, and their slopes in the coefficients of its spline."""
 
 import numba
 import numpy as np
+from scipy import sparse
 
 from epilag.arrays import Floats, Ints
+from epilag.statistical_model.numerics.rows import Rows
 
 
 def convolve(signal: Floats, kernel: Floats, first: int = 0) -> Floats:
@@ -28,71 +26,63 @@ def _convolve(signal: Floats, kernel: Floats, first: int) -> Floats:
     return result
 
 
-@numba.njit(cache=True, fastmath={"contract"})
-def convolved_slopes(
-    rates: Floats, columns: Ints, basis: Floats, kernel: Floats, slopes: Floats, spans: Ints
-) -> None:
-    """Fill in the slopes of the last days of `convolve(rates, kernel)`, where rates = exp(spline).
+def convolve_transposed(weights: Floats, kernel: Floats, first: int = 0) -> Floats:
+    """The slope in the signal of the sum of `weights` times `convolve(signal, kernel, first)`."""
+    kernel = np.broadcast_to(kernel, (len(kernel), weights.shape[1]))
+    return _convolve_transposed(np.ascontiguousarray(weights), kernel.copy(), first)
 
-    Each day's basis has four values, which begin at its entry of `columns`.
-    """
-    first = len(rates) - len(slopes)
-    for day in range(first, len(rates)):
-        row = slopes[day - first]
-        low, high = columns[max(day - len(kernel) + 1, 0)], columns[day] + 4
-        spans[day - first, 0], spans[day - first, 1] = low, high
-        row[low:high] = 0
+
+@numba.njit(cache=True, fastmath={"contract"})
+def _convolve_transposed(weights: Floats, kernel: Floats, first: int) -> Floats:
+    result = np.zeros((len(weights) + first, weights.shape[1]))
+    for day in range(first, len(result)):
+        own = weights[day - first]
         for back in range(len(kernel)):
-            earlier = max(day - back, 0)
-            weight, column = kernel[back] * rates[earlier], columns[earlier]
-            for part in range(4):
-                row[column + part] += weight * basis[earlier, part]
+            earlier, weight = result[max(day - back, 0)], kernel[back]
+            for lane in range(len(own)):
+                earlier[lane] += weight[lane] * own[lane]
+    return result
 
 
-@numba.njit(cache=True, fastmath={"contract"})
-def combine_rows(
-    pointers: Ints,
-    indices: Ints,
+def convolved_slopes(
+    rates: Floats,
+    basis: tuple[Ints, Floats],
+    kernel: Floats,
+    sums: sparse.csr_array,
     weights: Floats,
-    rows: Floats,
-    spans: Ints,
-    product: Floats,
-    offset: int,
-) -> Ints:
-    """Write a CSR matrix times banded rows from column `offset` on, and return the spans."""
-    combined = np.zeros((len(product), 2), dtype=np.int64)
-    for row in range(len(product)):
-        low, high = rows.shape[1], 0
-        for entry in range(pointers[row], pointers[row + 1]):
-            low, high = min(low, spans[indices[entry], 0]), max(high, spans[indices[entry], 1])
-        low = min(low, high)
-        combined[row, 0], combined[row, 1] = offset + low, offset + high
-        product[row, offset + low : offset + high] = 0
-        for entry in range(pointers[row], pointers[row + 1]):
-            source = indices[entry]
-            for column in range(spans[source, 0], spans[source, 1]):
-                product[row, offset + column] += weights[entry] * rows[source, column]
-    return combined
+) -> Rows:
+    """The slopes of `sums` times the last days of `convolve(rates, kernel)`, for rates exp(spline).
+
+    `basis` is the spline's local one. `weights` has the entries of `sums`, with one row a point.
+    """
+    columns, days = basis[0], sums.indices + len(rates) - sums.shape[1]
+    low = columns[np.maximum(np.minimum.reduceat(days, sums.indptr[:-1]) - len(kernel) + 1, 0)]
+    high = columns[np.maximum.reduceat(days, sums.indptr[:-1])] + 4
+    slopes = np.zeros((rates.shape[1], len(low), (high - low).max()))
+    by_point = (np.ascontiguousarray(each) for each in (rates.T, kernel.T, weights))
+    _add_slopes(*by_point, *basis, sums.indptr.astype(np.int64), days.astype(np.int64), low, slopes)
+    return Rows(np.minimum(low[:, None] + np.arange(slopes.shape[2]), high[:, None] - 1), slopes)
 
 
 @numba.njit(cache=True, fastmath={"contract"})
-def banded_products(
-    slopes: Floats, spans: Ints, dense: int, weights: Floats, residuals: Floats
-) -> tuple[Floats, Floats]:
-    """J'Wr and J'WJ, where J has `dense` full columns before its banded ones."""
-    size = slopes.shape[1]
-    gradient, hessian = np.zeros(size), np.zeros((size, size))
-    for row in range(len(slopes)):
-        own, low, high = slopes[row], spans[row, 0], spans[row, 1]
-        for position in range(dense + high - low):
-            column = position if position < dense else position - dense + low
-            weighted, target = weights[row] * own[column], hessian[column]
-            gradient[column] += weighted * residuals[row]
-            for other in range(column, dense):
-                target[other] += weighted * own[other]
-            for other in range(max(column, low), high):
-                target[other] += weighted * own[other]
-    for column in range(size):
-        for other in range(column):
-            hessian[column, other] = hessian[other, column]
-    return gradient, hessian
+def _add_slopes(
+    rates: Floats,
+    kernels: Floats,
+    weights: Floats,
+    columns: Ints,
+    basis: Floats,
+    pointers: Ints,
+    days: Ints,
+    low: Ints,
+    slopes: Floats,
+) -> None:
+    for lane in range(len(rates)):
+        kernel, own = kernels[lane % len(kernels)], weights[lane % len(weights)]
+        for row in range(len(low)):
+            target = slopes[lane, row]
+            for entry in range(pointers[row], pointers[row + 1]):
+                for back in range(len(kernel)):
+                    day = max(days[entry] - back, 0)
+                    weight = own[entry] * kernel[back] * rates[lane, day]
+                    for part in range(4):
+                        target[columns[day] - low[row] + part] += weight * basis[day, part]

@@ -62,5 +62,9 @@ class DelayKernel:
         return int(np.argmax(self._shown >= share - 1e-9))
 
     @property
+    def mean(self) -> float:
+        return float(np.average(np.arange(len(self.weights)), weights=self.weights))
+
+    @property
     def median(self) -> int:
         return self.quantile(0.5)

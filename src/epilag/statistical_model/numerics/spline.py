@@ -8,12 +8,9 @@ import numba
 import numpy as np
 from scipy import sparse
 from scipy.interpolate import BSpline
+from scipy.sparse.linalg import spsolve
 
 from epilag.arrays import Floats, Ints
-
-
-def even_knots(first: float, last: float, spacing: float) -> Floats:
-    return np.linspace(first, last, max(math.ceil((last - first) / spacing - 1e-9), 1) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +61,8 @@ class Spline:
         """The coefficients of the closest curve."""
         basis = self.basis(times)
         nearby = np.interp(self.centres, times, values)
-        gram = (basis.T @ basis).toarray() + 1e-6 * np.eye(self.size)
-        return nearby + np.linalg.solve(gram, basis.T @ (values - basis @ nearby))
+        gram = sparse.csc_array(basis.T @ basis + 1e-6 * sparse.eye_array(self.size))
+        return nearby + spsolve(gram, basis.T @ (values - basis @ nearby))
 
     def evaluate(self, coefficients: Floats, times: Floats, shift: Floats) -> Floats:
         """Each row's curve at the ascending times plus its shift, one column a curve."""

@@ -1,6 +1,6 @@
-"""Series that divide the main one. They show its parts' shares, and it alone shows the total.
+"""Series that divide the main one. They show its strata's shares, and it alone shows the total.
 
-So no case is counted twice, and what moves all parts alike, such as a holiday, is noise only once.
+So no case is counted twice, and what moves all strata alike, such as a holiday, is noise only once.
 """
 
 from collections.abc import Callable, Mapping
@@ -29,12 +29,12 @@ class Split(Protocol):
     def reports(
         self, solver: Solver, solved: Solved, values: Floats, schedule: Mapping[str, Floats]
     ) -> Floats:
-        """The expected main series by part, day and point."""
+        """The expected main series by stratum, day and point."""
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """One part of a split, or with `index` None all of them together."""
+class Stratum:
+    """One stratum of a split, or with `index` None all of them together."""
 
     name: str
     split: Split
@@ -67,14 +67,14 @@ class Part:
     def daily(
         self, solver: Solver, solved: Solved, values: Floats, schedule: Mapping[str, Floats]
     ) -> Floats:
-        # All parts of one solution are found at once.
-        if "parts" not in solved:
-            solved["parts"] = self.split.reports(solver, solved, values, schedule)
-            solved["all parts"] = solved["parts"].sum(axis=0)
+        # All strata of one solution are found at once.
+        if (key := type(self.split).__name__) not in solved:
+            solved[key] = self.split.reports(solver, solved, values, schedule)
+            solved[f"{key} total"] = solved[key].sum(axis=0)
         if self.index is None:
-            return solved["all parts"]
-        own = solved["parts"][self.index]
-        return own / np.maximum(solved["all parts"], 1e-300) if self.is_share else own
+            return solved[f"{key} total"]
+        own = solved[key][self.index]
+        return own / np.maximum(solved[f"{key} total"], 1e-300) if self.is_share else own
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,14 @@ def labels_of(series: Sequence[str]) -> list[str]:
     return [label for name in series if (label := parted(name)[1])]
 
 
+def splits_of(series: Sequence[str], options: FitOptions) -> tuple[list[str], list[str]]:
+    """The series of the groups, and those of the strains."""
+    groups = options.contacts.labels if options.contacts else ()
+    strata = [name for name in series if parted(name)[1]]
+    of_groups = [name for name in strata if parted(name)[1] in groups]
+    return of_groups, [name for name in strata if name not in of_groups]
+
+
 def with_held_share(model: Model, main: Series, options: FitOptions) -> FitOptions:
     """Groups with few cases cannot show the share reported, so it stays at its prior's median.
 
@@ -51,9 +59,7 @@ def with_held_share(model: Model, main: Series, options: FitOptions) -> FitOptio
 
 
 def with_parts(model: Model, series: Sequence[str], options: FitOptions) -> Model:
-    if options.contacts:
-        return _with_groups(model, options)
-    labels = labels_of(series)
+    labels = labels_of(splits_of(series, options)[1])
     for name in options.strain_generation_time.keys() - set(labels):
         cure = suggestion(name, labels) if labels else "give --strains"
         raise EpilagError(f"strain_generation_time: there is no strain '{name}'; {cure}")
@@ -69,7 +75,7 @@ def with_parts(model: Model, series: Sequence[str], options: FitOptions) -> Mode
             model = with_parameter(model, in_group(name, label), 1.0, "", math.inf, prior, meaning)[
                 0
             ]
-    return model
+    return _with_groups(model, options) if options.contacts else model
 
 
 def _with_groups(model: Model, options: FitOptions) -> Model:

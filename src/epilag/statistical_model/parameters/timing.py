@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from epilag.errors import EpilagError
 from epilag.models import delays as written
 from epilag.models.diseases.disease import HIGHEST_R, Disease, Duration, load_disease
@@ -11,7 +13,7 @@ from epilag.models.generation_time import STAGE_ROLES, timing_parameters, with_g
 from epilag.models.groups.parameters import parted
 from epilag.models.model import Model
 from epilag.models.priors import Prior, parse_prior
-from epilag.statistical_model.options import FitOptions, Period
+from epilag.statistical_model.options import FitOptions, Period, StreamChoice
 from epilag.statistical_model.parameters.added import with_parameter
 from epilag.statistical_model.parameters.inputs import with_input_parameters
 from epilag.statistical_model.parameters.strata import with_parts
@@ -78,15 +80,25 @@ def timing_of(model: Model, series: Sequence[str], options: FitOptions) -> Timin
         record["generation_time"] = vars(period) | origin | {"from_serial_interval": is_serial}
         assumed += ["generation_time"] * (is_default and not stated)
     for index, observable in enumerate(_wholes(series)):
-        given, dated_by = (options.report_delay, options.dated_by) if index == 0 else (None, None)
-        if given or dated_by:
+        stream = options.streams.get(observable, StreamChoice())
+        given, dated_by = (
+            (stream.delay, None) if index else (options.report_delay, options.dated_by)
+        )
+        if stream.ascertainment is not None and not (given or (disease and observable in DATED_BY)):
+            raise EpilagError(
+                f"series.{observable}: with an ascertainment it counts a share of the infections "
+                "after a delay; give its `delay: [mean, sd]` too"
+            )
+        if given or dated_by or stream.ascertainment is not None:
             _check_delayable(model, observable)
         elif not disease or is_own or (is_default and stated) or _has_own_delay(model, observable):
             continue
         if not (dated_by := dated_by or DATED_BY.get(observable, "report" if given else None)):
             continue
         period, origin = (given, _given()) if given else _delay(disease, dated_by)
-        timed, delays[observable] = _with_delay(timed, observable, period, dated_by, disease)
+        timed, delays[observable] = _with_delay(
+            timed, observable, period, dated_by, disease, stream, index
+        )
         record["delays"][observable] = vars(period) | origin | {"dated_by": dated_by}
         assumed += ["delay"] * (is_default and not given and dated_by != "infection")
     if disease and (assumed or not is_default):
@@ -146,7 +158,7 @@ def _check_delayable(model: Model, observable: str) -> None:
     if model.observables[observable].level or not model.infection_flows:
         raise EpilagError(
             f"'{observable}' in {model.name} is not a count of infections, so it takes no delay "
-            "from infection to report; leave out --report-delay and --dated-by"
+            "from infection to report; leave out its delay and ascertainment, or --dated-by"
         )
 
 
@@ -157,14 +169,31 @@ def _has_own_delay(model: Model, name: str) -> bool:
 
 
 def _with_delay(
-    model: Model, observable: str, period: Period, dated_by: str, disease: Disease | None
+    model: Model,
+    observable: str,
+    period: Period,
+    dated_by: str,
+    disease: Disease | None,
+    stream: StreamChoice,
+    index: int,
 ) -> tuple[Model, Delay]:
     if not period.mean <= MAX_DELAY_DAYS >= period.sd:
         raise EpilagError(f"a delay may be at most {MAX_DELAY_DAYS:g} days; give it in days")
-    name = "death_delay" if dated_by == "death" else "report_delay"
+    name = (
+        "death_delay" if dated_by == "death" else f"{observable}_delay" if index else "report_delay"
+    )
     prior = parse_prior(period.prior) if period.prior else None
     meaning = f"mean time from infection to {dated_by}"
     model, mean = with_parameter(model, name, period.mean, "day", MAX_DELAY_DAYS, prior, meaning)
+    if (share := stream.ascertainment) is not None:
+        prior = parse_prior(share) if isinstance(share, str) else None
+        share = float(prior.quantile(np.array(0.5), upper=False) if prior else share)
+        name, meaning = (
+            f"{observable}_ascertainment",
+            f"share of infections counted as {observable}",
+        )
+        model, name = with_parameter(model, name, share, "", 1.0, prior, meaning)
+        return model, Delay(mean, period.sd, name)
     if dated_by != "death" or not (disease and disease.fatality):
         return model, Delay(mean, period.sd)
     share, meaning = disease.fatality.share, "share of infections that end in a reported death"

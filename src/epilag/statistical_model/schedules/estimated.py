@@ -7,13 +7,15 @@ import numpy as np
 from scipy.special import expit, logit
 
 from epilag.arrays import Floats, Ints
-from epilag.statistical_model.latent.steps import STEP_SD
-from epilag.statistical_model.numerics.spline import Spline, even_knots
+from epilag.statistical_model.numerics.process import knots_from
+from epilag.statistical_model.numerics.spline import Spline
 from epilag.statistical_model.schedules.interface import Points, Schedule
 
 # The prior sd of a day's change in the log of a parameter: a factor of 1.4 over a month.
 DAILY_SD = 0.06
-LEAST_KNOT_DAYS, MAX_SEGMENTS = 7.0, 24
+KNOT_DAYS = 10.0
+# The prior sd of the log of a step's ratio.
+STEP_SD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,7 @@ class Curve(_Estimated):
 
     @cached_property
     def _by_day(self) -> Floats:
-        spacing = max(LEAST_KNOT_DAYS, self.days / MAX_SEGMENTS)
-        spline = Spline(even_knots(0, self.days, spacing))
+        spline = Spline(knots_from(0, self.days, KNOT_DAYS))
         increments = np.tri(spline.size, spline.size - 1, -1) * np.sqrt(np.diff(spline.centres))
         walk = spline.basis(np.arange(0.5, self.days, dtype=float)) @ (DAILY_SD * increments)
         return walk - walk.mean(axis=0)
@@ -55,8 +56,8 @@ class Curve(_Estimated):
         return self._by_day[np.clip(days, 0, self.days - 1)]
 
     @property
-    def roughness(self) -> Floats:
-        return np.eye(self._by_day.shape[1])
+    def size(self) -> int:
+        return self._by_day.shape[1]
 
     @property
     def quoted_days(self) -> list[int]:
@@ -73,8 +74,8 @@ class Steps(_Estimated):
         return np.where(days[:, None] >= np.array(self.first_days), STEP_SD, 0.0)
 
     @property
-    def roughness(self) -> Floats:
-        return np.eye(len(self.first_days))
+    def size(self) -> int:
+        return len(self.first_days)
 
     @property
     def quoted_days(self) -> list[int]:

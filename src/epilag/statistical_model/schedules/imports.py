@@ -11,6 +11,8 @@ from epilag.arrays import Floats, Ints
 from epilag.data.series import Series
 from epilag.errors import EpilagError
 from epilag.models.expressions import symbol
+from epilag.models.groups.expansion import GroupedModel
+from epilag.models.groups.parameters import in_group
 from epilag.models.model import Flow, Model, Observable, Parameter
 from epilag.statistical_model.numerics.delays import DelayKernel
 from epilag.statistical_model.observation.sources import Ascertainment
@@ -20,7 +22,7 @@ from epilag.statistical_model.schedules.interface import Points, Schedule
 # Imports that cannot have been reported yet come at the mean rate of this many last days.
 RECENT_DAYS = 28
 # The curve of local infections cannot follow single imports, so they are smoothed with this sd.
-SMOOTHING_DAYS = 3.0
+SMOOTHING_DAYS, ROUNDS = 2.0, 12
 
 
 @cache
@@ -31,10 +33,18 @@ def with_imports(model: Model) -> Model:
             f"{model.name} marks no flow with `infection: true`, so it has no place for imported "
             "cases; mark one, or leave out `imported_column`"
         )
-    first, arrival = model.infection_flows[0], f"{IMPORTED}_flow"
-    both = {symbol(first): symbol(first) + symbol(arrival)}
+    shares = {model.infection_flows[0]: 1.0}
+    if isinstance(model, GroupedModel):
+        # Imports are not counted by group, so they arrive in proportion to the groups' sizes.
+        first, sizes = model.whole.infection_flows[0], model.contacts.populations
+        labels = (in_group(first, label) for label in model.contacts.labels)
+        shares = {name: size / sum(sizes) for name, size in zip(labels, sizes, strict=True)}
+    arrivals = {name: f"{IMPORTED}_flow_{number}" for number, name in enumerate(shares)}
+    both = {symbol(name): symbol(name) + symbol(arrivals[name]) for name in shares}
     flows = {name: replace(f, rate=f.rate.xreplace(both)) for name, f in model.flows.items()}
-    flows[arrival] = Flow(None, model.flows[first].target, symbol(IMPORTED), False)
+    for name, share in shares.items():
+        rate = sympy.Rational(share) * symbol(IMPORTED)
+        flows[arrivals[name]] = Flow(None, model.flows[name].target, rate, False)
     meaning = "imported infections, from the data"
     parameter = Parameter(sympy.Integer(0), f"people/{model.time_unit}", 0, np.inf, None, meaning)
     return replace(
@@ -50,15 +60,25 @@ def with_imports(model: Model) -> Model:
 
 
 def by_day_of_infection(series: Series, first_day: int, days: int, delay: DelayKernel) -> Floats:
-    """The reported imports, spread back over their delay. The last entry is the data's last day."""
+    """The reported imports, moved back by their delay. The last entry is the data's last day.
+
+    This is the deconvolution of Richardson and Lucy, with smoothing after each round.
+    """
     reach, weights = len(delay.weights) - 1, delay.weights / delay.weights.sum()
     reported = np.zeros(days + reach)
     for start, end, count in zip(series.start, series.end, series.count, strict=True):
         span = np.arange(start, end + 1) - first_day
         reported[span[(span >= 0) & (span < days)]] += count / len(span)
     reported[days:] = reported[:days][-RECENT_DAYS:].mean()
-    infected = np.convolve(reported, weights[::-1])[: days + reach]
-    return gaussian_filter1d(infected, SMOOTHING_DAYS, mode="reflect")
+    # Reports before the data are unknown, and those after them are taken to go on.
+    is_known = np.r_[np.zeros(reach), np.ones(days + reach)]
+    reported, seen = np.pad(reported, (reach, 0)), np.correlate(is_known, weights)
+    infected = np.full(days + reach, reported[reach:].mean())
+    for _ in range(ROUNDS):
+        expected = np.convolve(np.pad(infected, (0, reach), "edge"), weights)[: len(reported)]
+        shown = np.correlate(reported / np.maximum(expected, 1e-12), weights)
+        infected = gaussian_filter1d(infected * shown / np.maximum(seen, 1e-12), SMOOTHING_DAYS)
+    return infected
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from epilag.arrays import Floats, Ints
 
 
@@ -22,7 +20,6 @@ class Points:
 class Schedule:
     """Changes one parameter. Several schedules of a parameter act one after another."""
 
-    # Empty for one that acts on a series instead.
     parameter: str
     # Whether varying.csv lists the parameter, and R0 takes its value at the opening.
     is_listed = False
@@ -34,13 +31,9 @@ class Schedule:
         raise NotImplementedError
 
     @property
-    def roughness(self) -> Floats:
-        """The prior of its own coordinates: their products with these rows are standard normal."""
-        return np.zeros((0, 0))
-
-    @property
     def size(self) -> int:
-        return self.roughness.shape[1]
+        """How many coordinates it has. Their prior is standard normal."""
+        return 0
 
     @property
     def quoted_days(self) -> list[int]:

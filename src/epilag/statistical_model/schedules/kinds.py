@@ -12,7 +12,6 @@ from epilag.statistical_model.observation.observed import Observations
 from epilag.statistical_model.options import FitOptions, ParameterChoice
 from epilag.statistical_model.parameters import inputs as meanings
 from epilag.statistical_model.parameters.timing import Timing
-from epilag.statistical_model.schedules.completeness import Completeness
 from epilag.statistical_model.schedules.estimated import Curve, Steps
 from epilag.statistical_model.schedules.followed import Daily, Doses, Factor, Vaccination, Values
 from epilag.statistical_model.schedules.interface import Schedule
@@ -96,19 +95,12 @@ def _starting(request: Request) -> Iterator[Schedule]:
             yield Starting(name, choice.starts - request.observations.first_day)
 
 
-def _unfinished(request: Request) -> Iterator[Schedule]:
-    for index, series in enumerate(request.observations.series.values()):
-        if series.unfinished:
-            yield Completeness(index, series.unfinished, request.observations.first_day)
-
-
 # In the order in which they act.
 SCHEDULES: tuple[Callable[[Request], Iterator[Schedule]], ...] = (
     _followed,
     _curves,
     _steps,
     _starting,
-    _unfinished,
 )
 
 
@@ -122,7 +114,7 @@ def with_levels(request: Request, schedules: list[Schedule]) -> FitOptions:
     is_timed = request.timing.record["generation_time"] is not None
     derived = {model.roles.get(role) for role in STAGE_ROLES if is_timed}
     choices = dict(options.parameters)
-    for schedule in (each for each in reversed(schedules) if each.parameter):
+    for schedule in reversed(schedules):
         name = schedule.parameter
         choice = options.parameters.get(name, ParameterChoice())
         if schedule.replaces:

@@ -55,20 +55,26 @@ def as_chains(by_walker: Floats) -> Floats:
 def variables(sampler: Sampler, quantities: Quantities, states: Floats) -> dict[str, Floats]:
     """Everything that was sampled or follows from it, by name, on the leading axes of `states`."""
     posterior, shape = sampler.posterior, states.shape[:-1]
-    values = quantities.evaluate(posterior.points(states.reshape(-1, states.shape[-1])))
+    values = quantities.evaluate(flat := states.reshape(-1, states.shape[-1]))
     named = {
         quantity.name: values[:, column].reshape(shape)
         for column, quantity in enumerate(quantities.listed)
         if not quantity.is_fixed and np.ptp(values[:, column]) > 0
     }
-    overdispersion = posterior.overdispersion(states)
-    own = {
-        f"overdispersion_{n}": overdispersion[..., i]
-        for i, n in enumerate(posterior.observations.names)
-    }
-    if posterior.curve:
-        own["volatility"] = np.exp(states[..., posterior.head - 1])
-        own["log_flow"] = states[..., -posterior.curve.size :]
+    scales, epidemic = posterior.scales, posterior.epidemic
+
+    def typical(rows: slice) -> Floats:
+        """The geometric mean of a scale over time."""
+        weights = np.zeros((1, len(scales.log_medians)))
+        weights[:, rows] = 1 / (rows.stop - rows.start)
+        logs = flat[:, posterior.size :] @ scales.basis.transposed_times(weights)[0]
+        return np.exp(logs + weights[0] @ scales.log_medians).reshape(shape)
+
+    streams = zip(quantities.fit.problem.observations.names, posterior.streams, strict=True)
+    own = {f"overdispersion_{n}": typical(s.rows) ** 2 for n, s in streams if s.scale.drifts}
+    if epidemic.transmission.size:
+        own["volatility"] = typical(posterior.walk)
+        own["log_flow"] = states[..., epidemic.first_coefficient : epidemic.size]
     return named | {f"{name}_" if name in named else name: draws for name, draws in own.items()}
 
 
@@ -108,7 +114,7 @@ def sample_posterior(quantities: Quantities) -> tuple[Sample, Floats]:
     sampler = Sampler(quantities.fit)
     count = quantities.fit.problem.options.ensembles
     sample = converge(sampler, quantities, [sampler.warmed_up(index) for index in range(count)])
-    return sample, sampler.posterior.points(sample.flat)
+    return sample, sample.flat[:, : sampler.posterior.size]
 
 
 def posterior_intervals(

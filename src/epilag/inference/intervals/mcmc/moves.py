@@ -1,20 +1,23 @@
 """emcee moves for a posterior that is close to a standard normal.
 
-Each changes either the head or the spline, and every one is followed by an exact Metropolis test.
+Each changes either the parameters or all else, and is followed by an exact Metropolis test.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import emcee
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Bools, Floats
 from epilag.inference.intervals.mcmc.whitening import Whitened
 
 Proposal = tuple[Floats, Floats]
 # Tails heavier than the posterior's let a walker leave them again.
 FREEDOM = 7.0
-LEAPFROG_STEPS = 4
+# The angle through which a Hamiltonian path turns, the most steps that it takes, and the share of
+# paths that warm-up aims to accept.
+PATH, MOST_STEPS, ACCEPTED = 2.4, 16, 0.85
 
 
 def student_crank_nicolson(head: int, steps: tuple[float, float]) -> emcee.moves.MHMove:
@@ -54,49 +57,56 @@ class HeadEvolution(emcee.moves.RedBlueMove):
         return moved, np.zeros(count)
 
 
-def spline_hamiltonian(target: Whitened) -> emcee.moves.MHMove:
-    """Hamiltonian steps on the spline (Neal 2011).
+class Hamiltonian(emcee.moves.MHMove):
+    """Hamiltonian steps on the latent coordinates and the scales (Neal 2011).
 
     The force may be approximate, since any force keeps the steps reversible. The normal part of the
     motion is an exact rotation (Shahbaba et al. 2014), so a normal posterior accepts every step.
     """
-    spline, head = target.spline, target.head
-    assert spline
 
-    def propose(coords: Floats, random: np.random.RandomState) -> Proposal:
-        force = spline.force(target.ridge.forward(coords[:, :head]))
-        position = coords[:, head:]
-        momentum = random.standard_normal(position.shape)
-        # Runs of zeros put walls into the density, which only short steps can follow.
-        angle = (
-            np.pi
-            / 2
-            / LEAPFROG_STEPS
-            * np.minimum(np.exp(random.uniform(-2, 2, (len(coords), 1))), 1)
-        )
-        position, final = _integrate(force, position, momentum, angle)
+    def __init__(self, target: Whitened, step: float, adapts: bool) -> None:
+        super().__init__(self._path)
+        self.target, self.step, self.adapts = target, step, adapts
+
+    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Bools]:
+        state, accepted = super().propose(model, state)
+        if self.adapts:
+            self.step = float(np.clip(self.step * np.exp((accepted.mean() - ACCEPTED)), 0.02, 1))
+        return state, accepted
+
+    def _path(self, coords: Floats, random: np.random.RandomState) -> Proposal:
+        target, head = self.target, self.target.head
+        force = target.force(coords[:, :head])
+        momentum = random.standard_normal(coords[:, head:].shape)
+        # Some walkers take short steps, which alone can follow the walls that runs of zeros make.
+        angle = self.step * np.minimum(np.exp(random.uniform(-1, 1.5, (len(coords), 1))), 1)
+        steps = min(round(PATH / self.step), MOST_STEPS)
+        position, final = _integrate(force, coords[:, head:], momentum, angle, steps)
         energy = ((momentum**2).sum(axis=1) - (final**2).sum(axis=1)) / 2
-        return np.concatenate([coords[:, :head], position], axis=1), energy
-
-    return emcee.moves.MHMove(propose)
+        is_lost = ~np.isfinite(energy)
+        moved = np.where(is_lost[:, None], coords, np.hstack([coords[:, :head], position]))
+        return moved, np.where(is_lost, -np.inf, energy)
 
 
 def _integrate(
-    force: Callable[[Floats], Floats], position: Floats, momentum: Floats, angle: Floats
+    force: Callable[[Floats], Floats], position: Floats, momentum: Floats, angle: Floats, steps: int
 ) -> tuple[Floats, Floats]:
     cos, sin = np.cos(angle / 2), np.sin(angle / 2)
-    for _ in range(LEAPFROG_STEPS):
+    for _ in range(steps):
         position, momentum = cos * position + sin * momentum, cos * momentum - sin * position
         momentum = momentum + angle * (force(position) + position)
         position, momentum = cos * position + sin * momentum, cos * momentum - sin * position
     return position, momentum
 
 
-def moves_for(target: Whitened) -> list[tuple[emcee.moves.Move, float]]:
-    head = target.head
-    moves = [
+def moves_for(target: Whitened, hamiltonian: Hamiltonian) -> list[tuple[emcee.moves.Move, float]]:
+    """Parameters that move the reports need most of the steps, and others hardly any."""
+    head, latent = target.head, target.latent
+    of_parameters = [
         (student_crank_nicolson(head, (1.0, 1.0)), 0.45),
         (student_crank_nicolson(head, (0.1, 0.8)), 0.35),
         (HeadEvolution(head), 0.2),
     ]
-    return [*moves, (spline_hamiltonian(target), 0.5)] if target.spline else moves
+    weight = 0.25 if latent.posterior.prediction.depends_on_parameters else 1.0
+    has_latent = latent.size + latent.posterior.scales.size > head
+    return of_parameters * (head > 0) + [(hamiltonian, weight)] * has_latent

@@ -1,7 +1,7 @@
 """Independent ensembles, each run in rounds of doubling length.
 
 A round learns its whitening from the one before and keeps it fixed, so each round is a Markov chain
-of its own. Only the last round is kept; all earlier ones are its warm-up.
+of its own. The first rounds are warm-up, and the rest are kept, evenly thinned.
 """
 
 from dataclasses import dataclass
@@ -11,14 +11,15 @@ import numpy as np
 
 from epilag.arrays import Floats
 from epilag.inference.fitting.fit import Fit, random_stream
-from epilag.inference.intervals.mcmc.moves import moves_for
-from epilag.inference.intervals.mcmc.posterior import Posterior
-from epilag.inference.intervals.mcmc.whitening import RidgeMap, SplineMap, Whitened
+from epilag.inference.intervals.mcmc.latent_map import LatentMap
+from epilag.inference.intervals.mcmc.moves import Hamiltonian, moves_for
+from epilag.inference.intervals.mcmc.whitening import Whitened
 
-WALKERS = 48
+WALKERS = 24
 # The states that each walker keeps of a round, evenly spaced.
 KEPT = 32
-WARM_UP_ROUNDS = 3
+WARM_UP_ROUNDS = 2
+FIRST_STEP = 0.3
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,10 @@ class Ensemble:
     rounds: int
     # Kept state, walker, coordinate.
     states: Floats
+    # In the whitened coordinates.
     log_density: Floats
+    # Of the Hamiltonian move.
+    step: float = FIRST_STEP
 
     @property
     def steps(self) -> int:
@@ -35,29 +39,28 @@ class Ensemble:
 
 
 def round_length(number: int) -> int:
-    return KEPT * 2 ** max(number - 1, 0)
+    """After the first round that is kept, each is as long as all that were kept before it."""
+    return KEPT if number < WARM_UP_ROUNDS else 2 * KEPT * 2 ** max(number - WARM_UP_ROUNDS - 1, 0)
+
+
+def warm_up_steps(steps: int) -> int:
+    """A run that is cut short keeps its last round of warm-up."""
+    return min(WARM_UP_ROUNDS * KEPT, steps - KEPT)
 
 
 class Sampler:
     def __init__(self, fit: Fit) -> None:
-        self.fit, self.posterior = fit, Posterior(fit)
-        self._spline = SplineMap(self.posterior) if self.posterior.has_tail else None
-        self._covariance = self._laplace_covariance()
-        # What the data say least of comes first: it is the position along the ridge.
-        vagueness = np.diag(self._covariance).copy()
-        vagueness[self.posterior.unknowns :] = -np.arange(
-            self.posterior.head - self.posterior.unknowns
+        self.fit, self.posterior, self._latent = fit, fit.posterior, LatentMap(fit)
+        head, factor = (
+            self._latent.head,
+            fit.laplace.factor_with(added=11 * fit.posterior.box_precision),
         )
-        vagueness[np.flatnonzero(fit.problem.epidemic.space.has_prior)] = np.inf
+        self._covariance = factor.solve(np.eye(head, len(fit.x)))[:, :head]
+        # What the data say least of comes first: it is the position along the ridge.
+        vagueness = np.where(
+            fit.problem.epidemic.space.has_prior, np.inf, np.diag(self._covariance)
+        )
         self._order = np.argsort(-vagueness, kind="stable")
-
-    def _laplace_covariance(self) -> Floats:
-        fit, posterior, unknowns = self.fit, self.posterior, self.posterior.unknowns
-        hessian = fit.raw.normal_equations(fit.mode[None])[1][0] + 12 * fit.problem.box_precision
-        noise = [2 / len(part) for part in posterior.observations.series.values()]
-        covariance = np.diag([*np.zeros(unknowns), *noise, *[0.2**2] * bool(posterior.curve)])
-        covariance[:unknowns, :unknowns] = np.linalg.inv(hessian)[:unknowns, :unknowns]
-        return covariance
 
     def warmed_up(self, index: int) -> Ensemble:
         """The ensemble at the end of the first round that could be kept."""
@@ -73,21 +76,22 @@ class Sampler:
 
     def _scatter(self, index: int) -> Ensemble:
         """Draws from Laplace's approximation, each drawn inwards until it is plausible."""
-        posterior, head = self.posterior, self.posterior.head
-        rng = random_stream(self.fit.problem.options.seed, "walkers", index)
-        centre = posterior.centre()
+        fit, head = self.fit, self._latent.head
+        rng = random_stream(fit.problem.options.seed, "walkers", index)
+        lower, upper = (ends[:head] for ends in self.posterior.box)
         variances, axes = np.linalg.eigh(self._covariance)
-        shifts = rng.standard_normal((4 * WALKERS, len(centre)))
+        shifts = rng.standard_normal((4 * WALKERS, len(fit.x) + len(fit.scales)))
         shifts[:, :head] = shifts[:, :head] * np.sqrt(np.maximum(variances, 1e-18)) @ axes.T
-        least = posterior.log_density(centre[None])[0] - len(centre) - 10
+        least = (
+            self.posterior.log_density(fit.mode[None], fit.scales[None])[0] - shifts.shape[1] - 10
+        )
         for _ in range(40):
-            states = centre + shifts
             # Reflection keeps walkers off the bounds, where they would all be alike.
-            inside = posterior.lower + np.abs(states[:, :head] - posterior.lower)
-            states[:, :head] = posterior.upper - np.abs(posterior.upper - inside)
-            if self._spline:
-                states[:, head:] = self._spline.forward(states[:, :head], shifts[:, head:])[0]
-            density = posterior.log_density(states)
+            inside = lower + np.abs(fit.mode[:head] + shifts[:, :head] - lower)
+            states, log_jacobian = self._latent.forward(
+                upper - np.abs(upper - inside), shifts[:, head:]
+            )
+            density = self.posterior.log_density(*np.hsplit(states, [len(fit.x)])) + log_jacobian
             if (density >= least).all():
                 break
             shifts[density < least] *= 0.7
@@ -95,7 +99,7 @@ class Sampler:
 
     def extended(self, ensemble: Ensemble) -> Ensemble:
         rng = random_stream(self.fit.problem.options.seed, "mcmc", ensemble.index, ensemble.rounds)
-        size, head = ensemble.states.shape[-1], self.posterior.head
+        size = ensemble.states.shape[-1]
         settled = ensemble.log_density > np.median(ensemble.log_density[-1]) - 10 - 3 * np.sqrt(
             size
         )
@@ -104,24 +108,24 @@ class Sampler:
         # A walker stranded far below the rest restarts from where another has been.
         stand_ins = samples[rng.integers(len(samples), size=WALKERS)]
         start = np.where(settled[-1, :, None], ensemble.states[-1], stand_ins)
-        target = Whitened(self.posterior, RidgeMap(samples[:, :head], self._order), self._spline)
+        with np.errstate(all="ignore"):
+            target = Whitened(self._latent, samples, self._order)
+        hamiltonian = Hamiltonian(target, ensemble.step, adapts=ensemble.rounds < WARM_UP_ROUNDS)
         sampler = emcee.EnsembleSampler(
-            WALKERS, size, target.log_density, moves=moves_for(target), vectorize=True
+            WALKERS, size, target.log_density, moves=moves_for(target, hamiltonian), vectorize=True
         )
         # emcee takes its random numbers from the legacy generator.
         random = np.random.RandomState(rng.integers(2**32, size=4)).get_state()
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             sampler.run_mcmc(
                 emcee.State(target.inverse(start), random_state=random),
                 KEPT,
                 thin_by=round_length(ensemble.rounds) // KEPT,
                 skip_initial_state_check=True,
             )
-        states, log_jacobian = target.forward(sampler.get_chain(flat=True))
-        density = sampler.get_log_prob(flat=True) - log_jacobian
-        return Ensemble(
-            ensemble.index,
-            ensemble.rounds + 1,
-            states.reshape(KEPT, WALKERS, size),
-            density.reshape(KEPT, WALKERS),
-        )
+            states = np.array([target.forward(kept)[0] for kept in sampler.get_chain()])
+        density = sampler.get_log_prob()
+        if ensemble.rounds > WARM_UP_ROUNDS:
+            states = np.concatenate([ensemble.states, states])[1::2]
+            density = np.concatenate([ensemble.log_density, density])[1::2]
+        return Ensemble(ensemble.index, ensemble.rounds + 1, states, density, hamiltonian.step)

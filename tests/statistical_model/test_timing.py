@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import gamma
 
 import epilag
-from epilag.inference.quantities.sensitivity import stretched
+from epilag.inference.generation_sensitivity import stretched
 from epilag.statistical_model.numerics.delays import gamma_weights
 from studies import renewal
 from studies.scenarios import DELAY, GENERATION, POPULATION, TIMED, date_of

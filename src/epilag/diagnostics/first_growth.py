@@ -1,0 +1,77 @@
+"""Whether the first growth of the reports is a fair measure of R0."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epilag.diagnostics.concern import Concern
+from epilag.inference.quantities.reported import Quantities
+from epilag.statistical_model.observation.start_of_testing import StartOfTesting
+
+# Testing explains most of the first growth if it has this share of the rise in the log reports.
+MOSTLY = 0.5
+# A later part of the first wave is far steeper if its log Rt is this many times that of R0, and
+# its Rt is higher by at least this factor, for a generation.
+STEEPER, HIGHER = 1.5, 1.3
+CURE = "Give the tests done with --input, fit deaths or onsets, or choose days with --r0-window."
+
+
+def concerns(quantities: Quantities) -> Iterator[Concern]:
+    if quantities.varies and not (
+        quantities.lack_of_r0 or quantities.fit.problem.options.r0_window
+    ):
+        yield from _start_of_testing(quantities)
+        yield from _steeper_later(quantities)
+
+
+def _start_of_testing(quantities: Quantities) -> Iterator[Concern]:
+    window, reason = quantities.r0_window, "the first growth is mostly the start of testing"
+    if window.rt[window.rows].max() > window.curve.ceiling:
+        text = (
+            "The first reports rise faster than transmission is taken to explain, as they do when "
+            f"testing starts. A prior holds Rt down above {window.curve.ceiling:.2g}, and R0 rests "
+            f"on that. {CURE} If the disease does spread so fast, raise `highest_r` in its file."
+        )
+        yield Concern(text, "caution", "plausibility", reason)
+    elif (share := _share_of_testing(quantities)) > MOSTLY:
+        text = (
+            f"The fit puts {min(share, 1):.0%} of the first rise in the reports down to the start "
+            f"of testing, so R0 rests on how the two are told apart. {CURE}"
+        )
+        yield Concern(text, "caution", "plausibility", reason)
+
+
+def _share_of_testing(quantities: Quantities) -> float:
+    """Of the rise in the log reports, up to those of the last infections in R0's window."""
+    fit, window = quantities.fit, quantities.r0_window
+    observations = fit.problem.observations
+    for each in fit.posterior.effects:
+        if isinstance(each.effect, StartOfTesting):
+            days, testing = each.effect.days, each.effect.logs(fit.x[None, each.columns])[0]
+            totals = fit.posterior.prediction.mean(fit.x[None])[0] / observations.lengths
+            early = days <= max(window.days[-1] + window.curve.main.response.median, days[0])
+            logs = (np.log(totals[: len(days)]) + testing)[early]
+            first = int(np.argmin(logs))
+            return float((testing[early][-1] - testing[first]) / max(logs[-1] - logs[first], 1))
+    return 0.0
+
+
+def _steeper_later(quantities: Quantities) -> Iterator[Concern]:
+    window = quantities.r0_window
+    span, first = max(window.curve.generation.median, 1), window.rows.stop
+    logs = np.log(np.maximum(window.rt, 1e-9))
+    usual, later = window.weights @ logs[window.rows], logs[first : window.first_growth.stop]
+    if len(later) < span:
+        return
+    means = np.convolve(later, np.full(span, 1 / span), mode="valid")
+    if means.max() > max(STEEPER * usual, usual + np.log(HIGHER)):
+        day = window.listed[first + int(np.argmax(means))]
+        days = ":".join(quantities.label(each) for each in (day, day + span - 1))
+        text = (
+            f"Later in the first wave Rt is {np.exp(means.max()):.3g}, far above the "
+            f"{np.exp(usual):.3g} of its first growth, so R0 may be too low. To take R0 from those "
+            f"days, give --r0-window {days}."
+        )
+        yield Concern(
+            text, "caution", "plausibility", "a later part of the first wave is far steeper"
+        )

@@ -1,0 +1,64 @@
+"""Points and scales that stand for the uncertainty of a fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.inference.fitting.fit import Fit, random_stream
+from epilag.inference.intervals.bootstrap import Refits, bootstrap
+
+SMALL_BOOTSTRAP = 200
+CHECKED_DRAWS, STRAY_SHARE, STRAY_SDS = 128, 0.025, 8
+
+
+@dataclass(frozen=True)
+class Draws:
+    method: str
+    points: Floats
+    scales: Floats
+
+    def __getitem__(self, rows: slice) -> "Draws":
+        return Draws(self.method, self.points[rows], self.scales[rows])
+
+
+def normal_draws(fit: Fit, count: int, rng: np.random.Generator) -> Draws:
+    laplace, whitened = fit.laplace, rng.standard_normal((count, len(fit.scales)))
+    points = laplace.factor.coloured(rng.standard_normal((count, len(fit.x))))
+    for first in range(0, count, CHECKED_DRAWS):
+        rows = slice(first, first + CHECKED_DRAWS)
+        points[rows] += fit.x + laplace.moves(whitened[rows])
+    scales = fit.scales + laplace.scale_factor.coloured(whitened)
+    return Draws("fisher", np.clip(points, *fit.posterior.box), scales)
+
+
+def refitted_draws(fit: Fit, refits: Refits, count: int, rng: np.random.Generator) -> Draws:
+    scales = fit.laplace.scale_factor.coloured(rng.standard_normal((count, len(fit.scales))))
+    points = np.resize(refits.x[refits.converged], (count, len(fit.x)))
+    return Draws("bootstrap", points, fit.scales + scales)
+
+
+def quick_draws(fit: Fit, count: int) -> Draws:
+    """For a fit with neither a posterior sample nor a full bootstrap.
+
+    Normal draws leave the curved ridge along which a model's parameters trade off, and stray over
+    long runs of zeros, which bound a spline from above only. A small bootstrap then takes their
+    place. Should that fail too, the normal draws stand: they make bands too wide, not too narrow.
+    """
+    rng = random_stream(fit.problem.options.seed, "draws")
+    normal = normal_draws(fit, count, rng)
+    if _keep_to_the_data(fit, normal.points[:CHECKED_DRAWS]):
+        return normal
+    refits = bootstrap(fit, SMALL_BOOTSTRAP)
+    return refitted_draws(fit, refits, count, rng) if refits.converged.mean() >= 0.5 else normal
+
+
+def _keep_to_the_data(fit: Fit, points: Floats) -> bool:
+    """Where the approximation holds, a draw adds about a chi-square to the reports' deviance."""
+    objective, posterior = fit.objective, fit.posterior
+    with np.errstate(all="ignore"):
+        at_fit, *drawn = objective.deviances(posterior.mean(np.vstack([fit.x, points]))).sum(axis=1)
+    freedom = fit.laplace.leverages[: posterior.reports].sum()
+    # The priors' pull adds a normal term, whose variance is at most as large again.
+    limit = freedom + STRAY_SDS * np.sqrt(2 * freedom)
+    return bool(np.mean(drawn - at_fit < limit) >= 1 - STRAY_SHARE)

@@ -1,0 +1,224 @@
+"""Symmetric matrices in envelope storage, whose Cholesky factor needs no further entries.
+
+Coordinates are ordered by the last day on which they act, and a row is stored from its first
+non-zero to the diagonal (George and Liu 1981). A coordinate that acts for some weeks then has a row
+of bounded length, so time and memory are linear in the days. Those that act on all days come last.
+LAPACK's band storage would give every row the length of the longest, and has no selected inverse.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numba
+import numpy as np
+
+from epilag.arrays import Floats, Ints
+from epilag.statistical_model.numerics.rows import Design
+
+_compiled = numba.njit(cache=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+
+
+class Envelope:
+    """The pattern of J'J. A matrix is a vector of entries, and a batch has one in each row."""
+
+    def __init__(self, design: Design, last_days: Floats) -> None:
+        self.size = design.size
+        self.order = np.argsort(last_days, kind="stable")
+        self.position = np.argsort(self.order)
+        self.first = np.arange(self.size)
+        for block in design.blocks:
+            if block.columns.size:
+                placed = self.position[block.columns]
+                np.minimum.at(self.first, placed, placed.min(axis=1, keepdims=True))
+        ends = np.cumsum(np.arange(self.size) - self.first + 1)
+        # Entry (i, j) is at start[i] + j.
+        self.start = ends - 1 - np.arange(self.size)
+        self.entries = int(ends[-1]) if self.size else 0
+        self.diagonal = (ends - 1)[self.position]
+
+    def gram(self, design: Design, weights: Floats) -> Floats:
+        """J'WJ for each row of `weights`."""
+        matrices = np.zeros((len(weights), self.entries))
+        for rows, block in design:
+            values, own = np.ascontiguousarray(block.values), np.ascontiguousarray(weights[:, rows])
+            _add_gram(self.start, self.position[block.columns], values, own, matrices)
+        return matrices
+
+    def quadratic(self, matrices: Floats, x: Floats) -> Floats:
+        """x'Hx for each matrix and its row of `x`."""
+        return _quadratic(self.start, self.first, matrices, np.take(x, self.order, axis=1))
+
+    def factor(self, matrix: Floats, added: Floats | float = 0.0) -> "Cholesky":
+        """Of the matrix with `added` on its diagonal. An infinite term holds its coordinate."""
+        lower = matrix.copy()
+        lower[self.diagonal] = lower[self.diagonal] * (1 + 1e-12) + added
+        _factor(self.start, self.first, lower)
+        return Cholesky(self, lower)
+
+
+@dataclass(frozen=True, eq=False)
+class Cholesky:
+    """H = LL'. Vectors are the rows of a batch."""
+
+    envelope: Envelope
+    lower: Floats
+
+    @property
+    def log_determinant(self) -> float:
+        return 2 * float(np.log(self.lower[self.envelope.diagonal]).sum())
+
+    def whitened_gradient(self, vectors: Floats) -> Floats:
+        """inv(L) v."""
+        shape, columns = self.envelope, np.take(vectors.T, self.envelope.order, axis=0)
+        _forward(shape.start, shape.first, self.lower, columns)
+        return columns.T
+
+    def coloured(self, whitened: Floats) -> Floats:
+        """inv(L') z, which has covariance inv(H) if z is standard normal."""
+        shape, columns = self.envelope, whitened.T.copy()
+        _backward(shape.start, shape.first, self.lower, columns)
+        return columns[shape.position].T
+
+    def whitened(self, vectors: Floats) -> Floats:
+        """L'v, the inverse of `coloured`."""
+        shape, columns = self.envelope, np.take(vectors.T, self.envelope.order, axis=0)
+        return _upper_times(shape.start, shape.first, self.lower, columns).T
+
+    def solve(self, vectors: Floats) -> Floats:
+        return self.coloured(self.whitened_gradient(vectors))
+
+    @cached_property
+    def _selected_inverse(self) -> Floats:
+        return _invert(self.envelope.start, self.envelope.first, self.lower)
+
+    def variances(self, design: Design) -> Floats:
+        """The diagonal of J inv(H) J', for rows that lie within the envelope."""
+        shape, inverse = self.envelope, self._selected_inverse
+        parts = [
+            _variances(shape.start, shape.position[b.columns], b.values[0].copy(), inverse)
+            for b in design.blocks
+        ]
+        return np.concatenate([np.zeros(0), *parts])
+
+
+@_compiled
+def _add_gram(start: Ints, columns: Ints, values: Floats, weights: Floats, total: Floats) -> None:
+    placed, kept = np.empty(columns.shape[1], np.int64), np.empty(columns.shape[1])
+    for lane in range(len(weights)):
+        own, matrix = values[lane % len(values)], total[lane]
+        for row in range(len(columns)):
+            count = 0
+            for entry in range(columns.shape[1]):
+                column, value = columns[row, entry], own[row, entry]
+                if value == 0:
+                    continue
+                weighted = value * weights[lane, row]
+                matrix[start[column] + column] += weighted * value
+                for other in range(count):
+                    high, low = max(column, placed[other]), min(column, placed[other])
+                    matrix[start[high] + low] += weighted * kept[other] * (1 + (high == low))
+                placed[count], kept[count], count = column, value, count + 1
+
+
+@_compiled
+def _variances(start: Ints, columns: Ints, values: Floats, inverse: Floats) -> Floats:
+    variances = np.zeros(len(columns))
+    for row in range(len(columns)):
+        for entry in range(columns.shape[1]):
+            column, value = columns[row, entry], values[row, entry]
+            total = value * inverse[start[column] + column]
+            for other in range(entry):
+                high, low = max(column, columns[row, other]), min(column, columns[row, other])
+                total += 2 * values[row, other] * inverse[start[high] + low]
+            variances[row] += value * total
+    return variances
+
+
+@_compiled
+def _quadratic(start: Ints, first: Ints, matrices: Floats, x: Floats) -> Floats:
+    totals = np.zeros(len(x))
+    for lane in range(len(x)):
+        for i in range(len(first)):
+            own = matrices[lane, start[i] + i] * x[lane, i]
+            for j in range(first[i], i):
+                own += 2 * matrices[lane, start[i] + j] * x[lane, j]
+            totals[lane] += own * x[lane, i]
+    return totals
+
+
+@_compiled
+def _factor(start: Ints, first: Ints, lower: Floats) -> None:
+    for i in range(len(first)):
+        for j in range(first[i], i + 1):
+            low, total = max(first[i], first[j]), 0.0
+            one, other = lower[start[i] + low : start[i] + j], lower[start[j] + low : start[j] + j]
+            for k in range(j - low):
+                total += one[k] * other[k]
+            rest = lower[start[i] + j] - total
+            if j < i:
+                lower[start[i] + j] = rest / lower[start[j] + j]
+            else:
+                # Rounding can leave a pivot of a nearly singular matrix below zero.
+                lower[start[i] + i] = np.sqrt(max(rest, 1e-13 * total))
+
+
+@_compiled
+def _forward(start: Ints, first: Ints, lower: Floats, x: Floats) -> None:
+    for i in range(len(first)):
+        own = x[i]
+        for j in range(first[i], i):
+            value, earlier = lower[start[i] + j], x[j]
+            for lane in range(len(own)):
+                own[lane] -= value * earlier[lane]
+        for lane in range(len(own)):
+            own[lane] /= lower[start[i] + i]
+
+
+@_compiled
+def _backward(start: Ints, first: Ints, lower: Floats, x: Floats) -> None:
+    for i in range(len(first) - 1, -1, -1):
+        own = x[i]
+        for lane in range(len(own)):
+            own[lane] /= lower[start[i] + i]
+        for j in range(first[i], i):
+            value, earlier = lower[start[i] + j], x[j]
+            for lane in range(len(own)):
+                earlier[lane] -= value * own[lane]
+
+
+@_compiled
+def _upper_times(start: Ints, first: Ints, lower: Floats, x: Floats) -> Floats:
+    product = np.zeros(x.shape)
+    for i in range(len(first)):
+        for j in range(first[i], i + 1):
+            for lane in range(x.shape[1]):
+                product[j, lane] += lower[start[i] + j] * x[i, lane]
+    return product
+
+
+@_compiled
+def _invert(start: Ints, first: Ints, lower: Floats) -> Floats:
+    """The entries of inv(H) within the envelope, by the recursion of Takahashi et al. (1973)."""
+    inverse, size = np.zeros(len(lower)), len(first)
+    # The rows below the diagonal that reach column j, in descending order.
+    below, count = np.empty(size, np.int64), 0
+    column, sums = np.empty(size), np.empty(size)
+    for j in range(size - 1, -1, -1):
+        pivot, kept = lower[start[j] + j], 0
+        for row in below[:count]:
+            if first[row] <= j:
+                below[kept], column[kept], sums[kept] = row, lower[start[row] + j] / pivot, 0.0
+                kept += 1
+        for a in range(kept):
+            base = start[below[a]]
+            total = inverse[base + below[a]] * column[a]
+            for b in range(a + 1, kept):
+                total += inverse[base + below[b]] * column[b]
+                sums[b] += inverse[base + below[b]] * column[a]
+            sums[a] += total
+        inverse[start[j] + j] = 1 / pivot**2
+        for a in range(kept):
+            inverse[start[below[a]] + j] = -sums[a]
+            inverse[start[j] + j] += column[a] * sums[a]
+        below[kept], count = j, kept + 1
+    return inverse

@@ -1,0 +1,98 @@
+"""Noise that lasts from one report to the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.statistical_model.numerics.normal_prior import NormalPrior
+from epilag.statistical_model.numerics.process import Process, knots_from
+from epilag.statistical_model.numerics.rows import Rows
+from epilag.statistical_model.numerics.scales import Drift, Scale
+from epilag.statistical_model.observation.effect import Effect
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Times are in days."""
+
+    knot_days: float
+    memory: float
+    median_sd: float
+    drifts: tuple[Drift, ...]
+    start: float
+    # Whether the factor's mean is one, and not its median.
+    keeps_mean: bool
+
+
+# Holidays, laboratories that fall behind, and clusters.
+AUTOCORRELATION = Kind(3, 4, 0.08, (Drift(1.0, 360, 90), Drift(0.4, 28, 14)), 2.5, True)
+# A lasting departure from the model, where no free curve can follow it (Kennedy and O'Hagan 2001).
+DISCREPANCY = Kind(10, 40, 0.005, (Drift(2.0, 1500, 180),), 10.0, False)
+
+
+@dataclass(frozen=True, eq=False)
+class CorrelatedNoise(Effect):
+    """A factor exp(u(t)), where u is an Ornstein-Uhlenbeck process whose sd drifts."""
+
+    kind: Kind
+    # The middle of each report.
+    days: Floats
+
+    @cached_property
+    def process(self) -> Process:
+        knots = [self.days[0]]
+        for day in self.days:
+            if day >= knots[-1] + self.kind.knot_days:
+                knots.append(day)
+        if self.days[-1] > knots[-1]:
+            knots.append(knots[-1] + self.kind.knot_days)
+        return Process(np.array(knots), self.kind.memory)
+
+    @cached_property
+    def prior(self) -> NormalPrior:
+        kind, rows = self.kind, self.process.innovations
+        scale = Scale(self.process.knots, kind.median_sd, kind.drifts, kind.start)
+        return NormalPrior(rows, scale, bias=kind.keeps_mean * rows.values[0].sum(axis=1))
+
+    @property
+    def last_days(self) -> Floats:
+        return self.process.last_days
+
+    @cached_property
+    def _basis(self) -> Rows:
+        return self.process.basis(self.days)
+
+    def logs(self, own: Floats) -> Floats:
+        return self._basis.evaluate(own)
+
+    def slopes(self, own: Floats) -> Rows:
+        return self._basis
+
+    def _innovations(self, process: Process, sd: Floats, rng: np.random.Generator) -> Floats:
+        bias = self.kind.keeps_mean * process.innovations.values[0].sum(axis=1)
+        return sd * rng.standard_normal((len(sd), process.size)) - bias * np.log1p(sd**2) / 2
+
+    def redrawn(self, own: Floats, log_scales: Floats, rng: np.random.Generator) -> Floats:
+        sd = np.exp(log_scales)
+        return self.process.from_innovations(self._innovations(self.process, sd, rng))
+
+    def future_logs(
+        self, own: Floats, log_scales: Floats, days: Floats, rng: np.random.Generator
+    ) -> Floats:
+        past = self.process
+        ahead = Process(knots_from(past.knots[-1], days[-1], self.kind.knot_days), past.memory)
+        innovations = self._innovations(ahead, np.exp(log_scales[:, -1:]), rng)
+        innovations[:, 0] = own[:, -1]
+        whole = Process(np.r_[past.knots[:-1], ahead.knots], past.memory)
+        values = np.hstack([own[:, :-1], ahead.from_innovations(innovations)])
+        return whole.basis(days).evaluate(values)
+
+    @property
+    def noise_days(self) -> float:  # type: ignore[override]
+        """The integral of the correlation over all lags."""
+        return 2 * self.kind.memory
+
+    def noise_variances(self, log_scales: Floats) -> Floats:
+        return np.exp(2 * self._basis.evaluate(log_scales))

@@ -1,0 +1,1 @@
+"""The likelihoods that `noise` can name. Each module defines one, as `LIKELIHOOD`."""

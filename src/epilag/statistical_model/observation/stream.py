@@ -1,0 +1,86 @@
+"""A stream: one series of reports, with all that lies between the epidemic and its counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epilag.arrays import Floats
+from epilag.data.series import Series
+from epilag.errors import EpilagError
+from epilag.statistical_model.numerics.scales import Drift, Scale
+from epilag.statistical_model.observation import weekdays
+from epilag.statistical_model.observation.correlated import (
+    AUTOCORRELATION,
+    DISCREPANCY,
+    CorrelatedNoise,
+)
+from epilag.statistical_model.observation.effect import Effect
+from epilag.statistical_model.observation.likelihood import (
+    WILD_CHANCE,
+    Likelihood,
+    Noise,
+    likelihood_named,
+)
+from epilag.statistical_model.observation.observed import Observations
+from epilag.statistical_model.observation.shares import Shares
+from epilag.statistical_model.observation.start_of_testing import StartOfTesting
+from epilag.statistical_model.observation.truncation import Truncation
+from epilag.statistical_model.options import FitOptions, StreamChoice
+
+DISPERSION_DRIFTS = Drift(1.0, 360, 90), Drift(0.4, 28, 14)
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """A report's mean is the epidemic's total over its days, times the factor of each effect."""
+
+    # Among the reports of all series.
+    rows: slice
+    effects: tuple[Effect, ...]
+    # The strata of a total have one noise between them, which covers the rows of them all.
+    noise: Noise
+    scale: Scale
+
+
+def streams_of(
+    observations: Observations, options: FitOptions, has_curve: bool, follows_testing: bool
+) -> Iterator[Stream]:
+    """Whether a free curve of infections follows the main series, and whether that is of tests."""
+    shared: dict[int, Noise] = {}
+    for strata in observations.splits:
+        rows = slice(observations.rows[strata[0]].start, observations.rows[strata[-1]].stop)
+        totals = np.tile(observations.listed[strata[0]].out_of, len(strata))  # type: ignore[arg-type]
+        shares = Shares(observations.counts[rows], observations.lengths[rows], totals, len(strata))
+        shared |= dict.fromkeys(strata, Noise(shares, WILD_CHANCE))
+    for index, (name, series) in enumerate(observations.series.items()):
+        kind = options.streams.get(name, StreamChoice()).noise if index else options.noise
+        noise = shared.get(index) or _noise(name, series, kind or FitOptions.noise)
+        likelihood, first_day = noise.likelihood, observations.first_day
+        days = (series.start + series.end) / 2 - first_day
+        effects = tuple(_effects(series, likelihood, days, first_day, has_curve and not index))
+        if has_curve and follows_testing and not index:
+            effects += (StartOfTesting(days, series.count, likelihood.lengths),)
+        median = likelihood.typical_scale
+        scale = Scale(days, median, DISPERSION_DRIFTS) if median else Scale(days)
+        yield Stream(observations.rows[index], effects, noise, scale)
+
+
+def _noise(name: str, series: Series, kind: str) -> Noise:
+    likelihood = likelihood_named(kind)(series.count, series.days.astype(float), series.out_of)
+    if refusal := likelihood.refusal():
+        raise EpilagError(f"{kind} noise does not suit the {name}: {refusal}")
+    return Noise(likelihood, WILD_CHANCE * likelihood.is_relative)
+
+
+def _effects(
+    series: Series, likelihood: Likelihood, days: Floats, first_day: int, is_followed: bool
+) -> Iterator[Effect]:
+    if series.unfinished:
+        yield Truncation(series.unfinished, series.end)
+    if likelihood.has_weekdays and np.sum(series.days < 7) >= weekdays.LEAST_REPORTS:
+        yield weekdays.Weekdays(series.start - first_day, series.end - first_day, first_day)
+    if likelihood.is_relative:
+        yield CorrelatedNoise(AUTOCORRELATION, days)
+        if not is_followed:
+            yield CorrelatedNoise(DISCREPANCY, days)
