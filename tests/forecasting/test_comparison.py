@@ -35,9 +35,9 @@ def test_the_criteria_are_the_textbook_ones_for_a_plain_fit(plain):
     counts, mean, noise = plain.posterior.counts, plain.expected, FittedNoise(plain)
     usual, wild = (
         nbinom.pmf(counts, 1 / k, 1 / (1 + k * mean))
-        for k in ((noise.variances - mean) / mean**2, 4)
+        for k in ((noise.variances - mean) / mean**2, 20)
     )
-    likelihood = np.log(0.995 * usual + 0.005 * wild).sum()
+    likelihood = np.log(0.99 * usual + 0.01 * wild).sum()
     assert found["log_likelihood"] == pytest.approx(likelihood, abs=0.01)
     # Three of the model, the overdispersion, and the weekday pattern, which can drift a little.
     count, discount = found["parameters"], 1 / noise.inflation(0)

@@ -187,7 +187,7 @@ def test_reporting_noise_has_the_variance_of_its_white_and_correlated_parts():
     first = fit.problem.observations.first_day + int(noise.effect.process.knots[-1]) + 30
     # Both scales are moved to known values through their slowest drifts.
     basis, wanted = posterior.scales.basis.matrix().toarray(), np.zeros(len(fit.logs))
-    wanted[: posterior.reports], wanted[noise.rows] = np.log(0.1 / 0.2), np.log(0.15 / 0.08)
+    wanted[: posterior.reports], wanted[noise.rows] = np.log(0.1 / 0.2), np.log(0.15 / 0.11)
     draws.scales[:] = np.linalg.lstsq(basis, wanted)[0]
     totals = Reporting(fit).weekly(
         np.full((7, count), 100.0), first, draws, np.random.default_rng(0)

@@ -59,9 +59,9 @@ def test_the_dispersion_and_the_weekday_pattern_follow_a_change():
 @pytest.mark.parametrize("factor", [0.01, 30])
 def test_one_wild_report_moves_little(day, factor):
     counts = noisy(waves(120), 100, seed=0).astype(float)
-    clean = rt_of(fit_counts(counts, **COVID))
+    clean = rt_of(fit_counts({"cases": daily(counts).select(np.arange(120) != day)}, **COVID))
     counts[day] = np.round(counts[day] * factor)
-    np.testing.assert_allclose(rt_of(fit_counts(counts, **COVID)), clean, rtol=0.04)
+    np.testing.assert_allclose(rt_of(fit_counts(counts, **COVID))[: len(clean)], clean, rtol=0.04)
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,6 @@ import numpy as np
 from epilag.arrays import Floats
 from epilag.errors import EpilagError
 from epilag.forecasting.continuation import continued
-from epilag.forecasting.future_growth import level_factors
 from epilag.forecasting.future_reports import WEEK, Reporting
 from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit, random_stream
@@ -34,8 +33,6 @@ def forecast_weeks(fit: Fit, draws: Draws, first: int, weeks: int, series: int =
     for rows in batches(len(draws.points)):
         daily = continued(fit, draws.points[rows], days, rng).daily(series=series)[offset:days]
         usable = np.isfinite(daily).all(axis=0)
-        if fit.problem.epidemic.transmission.varies:
-            daily = daily * level_factors(daily.shape[1], rng)
         if usable.any():
             own = Draws(draws.method, draws.points[rows][usable], draws.scales[rows][usable])
             parts.append(reporting.weekly(daily[:, usable], first, own, rng))

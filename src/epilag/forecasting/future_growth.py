@@ -21,8 +21,6 @@ SHOCK, TYPICAL_VOLATILITY, VOLATILITY_POWER = 0.019, 0.015, 0.2
 VOLATILE_DAYS = 90
 # Some futures are calmer than others, which gives the bands heavy tails.
 SHOCK_LOG_SD = 0.6
-# The sd of the log of a lasting change in how much is reported, as after a holiday or a revision.
-LEVEL_SD = 0.07
 
 
 def growth_rates(
@@ -37,7 +35,3 @@ def growth_rates(
     typical = SHOCK * (volatility / TYPICAL_VOLATILITY) ** VOLATILITY_POWER
     shocks = typical * rng.lognormal(0, SHOCK_LOG_SD, len(opening)) * rng.normal(size=growth.shape)
     return growth + lfilter([1], [1, FADING - 1], shocks, axis=0)
-
-
-def level_factors(count: int, rng: np.random.Generator) -> Floats:
-    return rng.lognormal(0, LEVEL_SD * rng.lognormal(0, SHOCK_LOG_SD, count))

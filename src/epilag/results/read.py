@@ -185,6 +185,15 @@ class Results(Stored):
         return {name: series for name, series in self.series.items() if name.endswith("]")}
 
     @property
+    def groups(self) -> list[str]:
+        labels = (self.options.get("contacts") or {}).get("labels", ())
+        return [name for name in self.parts if name.partition("[")[2][:-1] in labels]
+
+    @property
+    def strains(self) -> list[str]:
+        return [name for name in self.parts if name not in self.groups]
+
+    @property
     def main(self) -> Series:
         return next(iter(self.series.values()))
 

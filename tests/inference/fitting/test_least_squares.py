@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from epilag.diagnostics.point_fit import convergence
+from epilag.inference.fitting.least_squares import moved_by_lmfit
 from epilag.inference.quantities.reported import Quantities
 from epilag.statistical_model.options import ParameterChoice
 from tests.inference.fits import fit_counts, noisy
@@ -38,7 +39,7 @@ def fit_and_minima(monkeypatch, case, **forced):
 def test_the_point_estimate_is_a_minimum_of_lmfit_to_the_bit(monkeypatch, case):
     fit, minima = fit_and_minima(monkeypatch, case)
     assert fit.converged and not list(convergence(fit))
-    assert fit.x[: len(fit.problem.epidemic.space)].tolist() in minima
+    assert fit.x[moved_by_lmfit(fit.problem.epidemic)].tolist() in minima
     objective = fit.objective
     other = least_squares(objective.residuals, fit.x, bounds=fit.posterior.box, ftol=1e-12)
     assert objective.cost(fit.x[None])[0] - objective.cost(other.x[None])[0] < 1e-3

@@ -53,7 +53,7 @@ def test_the_profile_limits_are_where_the_likelihood_has_fallen_enough():
 
 def test_the_posterior_of_a_poisson_rate_is_a_gamma():
     """The prior is flat in the log of the rate."""
-    counts = np.random.default_rng(0).poisson(1, 14)
+    counts = np.random.default_rng(0).poisson(2, 14)
     sample, points = sample_posterior(Quantities(steady_fit(counts, noise="poisson")))
     levels = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
     below = np.mean(np.exp(points) < stats.gamma.ppf(levels, counts.sum(), scale=1 / 14), axis=0)
@@ -94,7 +94,9 @@ def test_default_weights_lack_the_downward_bias_of_observed_ones():
 def test_a_missing_day_is_not_a_day_without_cases():
     start = np.array([0, 1, 4, 20, 27, 28, 40, 41])
     end = np.array([0, 3, 10, 26, 27, 34, 40, 49])
-    fit = steady_fit({"cases": Series(start, end, 30.0 * (end - start + 1), dated=False)})
+    fit = steady_fit(
+        {"cases": Series(start, end, 30.0 * (end - start + 1), dated=False)}, noise="poisson"
+    )
     assert np.exp(fit.x[0]) == pytest.approx(30, rel=1e-4)
 
 

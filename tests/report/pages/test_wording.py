@@ -114,19 +114,29 @@ def test_no_number_is_quoted_for_an_r0_that_is_not_identifiable(altered):
 def test_the_methods_follow_the_settings(full, plain):
     everything, least = (" ".join(methods(Results(folder))) for folder in (full, plain))
     for words in (
-        *("80 reports of cases", "knots about every 10 days", "centred 7-day mean", "50 refits"),
+        *(
+            "80 reports of cases",
+            "knots about every 10 days",
+            "volatility of that walk",
+            "50 refits",
+        ),
         *("Profile intervals (95%)", "4 independent emcee ensembles", "for 2 weeks", "AIC"),
         *("weighted interval score", "Each scenario"),
     ):
         assert words in everything
         assert words not in least
     for words in (
-        *("30 reports of cases", "Transmission was constant", "fit (lmfit) to the reported counts"),
+        *("30 reports of cases", "Transmission was constant"),
         *("Fisher intervals (80%)", "Free within a range: beta, I0 and reporting"),
     ):
         assert words in least
         assert words not in everything
-    for words in ("tau ~ lognormal(5.2, 0.14)", "q = 0.45", "population of 2,000,000"):
+    for words in (
+        "fit (lmfit) to the reported counts",
+        "tau ~ lognormal(5.2, 0.14)",
+        "q = 0.45",
+        "population of 2,000,000",
+    ):
         assert words in everything
         assert words in least
 

@@ -72,7 +72,7 @@ def test_draws_have_a_score_with_mean_zero_and_the_information_as_its_variance(n
 
 
 def test_with_wild_reports_the_density_sums_to_one_and_keeps_its_mean():
-    counts = np.arange(20_000.0)
+    counts = np.arange(100_000.0)
     mass = np.exp(
         Noise(likelihood("negative-binomial", counts), 0.05).log_density(
             np.array([50.0]), np.array([0.03])

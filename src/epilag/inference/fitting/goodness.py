@@ -8,7 +8,7 @@ from epilag.inference.fitting.noise import FittedNoise
 # The per cent of the total by which a curve may miss, beyond twice the variance of the noise.
 POOR_MISFIT = 20.0
 # Residuals count as autocorrelated once so many reports carry the information of one.
-AUTOCORRELATED = 1.5
+AUTOCORRELATED = 3.0
 
 
 def goodness(fit: Fit, series: int = 0) -> dict[str, float]:

@@ -91,17 +91,20 @@ class Laplace:
 
     def covariance_roots(self) -> tuple[Floats, Floats]:
         """Matrices F with F'F the covariance: given the scales, and from their uncertainty."""
-        given = self.factor.coloured(_sketch(len(self.x), ROOT_ROWS))
+        given = self.factor.coloured(
+            _sketch(len(self.x), ROOT_ROWS, self.posterior.envelope.whole_rows)
+        )
         return given, self.moves(_sketch(self.posterior.scales.size, SCALE_ROOT_ROWS))
 
 
-def _sketch(size: int, most: int) -> Floats:
+def _sketch(size: int, most: int, alone: int = 0) -> Floats:
     """The identity, or rows that add up its rows `most` apart, with random signs.
 
-    Coordinates so far apart act on other days, so hardly any quantity depends on two of them.
+    Coordinates so far apart act on other days, so hardly any quantity depends on two of them. The
+    last `alone` act on all days, and keep rows of their own.
     """
-    rows, index = np.zeros((min(size, most), size)), np.arange(size)
-    rows[index % most, index] = np.where(
-        index < most, 1, np.random.default_rng(0).choice([-1, 1], size)
-    )
+    index, period = np.arange(size), min(size - alone, most)
+    row = np.where(index < size - alone, index % max(period, 1), index - (size - alone) + period)
+    rows = np.zeros((period + alone, size))
+    rows[row, index] = np.random.default_rng(0).choice([-1, 1], size)
     return rows

@@ -1,6 +1,6 @@
 """The point fit: lmfit's Levenberg-Marquardt, by variable projection (Golub and Pereyra 1973).
 
-lmfit moves the coordinates that act on all days. Those of the curve and of the reporting effects
+lmfit moves the parameters and an even spread of the curve's coefficients. The other coordinates
 grow in number with the days, which its dense algebra does not suit. They are fitted again for each
 of its trials, by sparse steps, and its Jacobian allows for how they follow (Kaufman 1975).
 """
@@ -10,13 +10,15 @@ from dataclasses import dataclass
 import lmfit
 import numpy as np
 
-from epilag.arrays import Floats
+from epilag.arrays import Floats, Ints
 from epilag.inference.fitting.batch_least_squares import TOLERANCE, minimize_batch
 from epilag.inference.fitting.laplace import Laplace
 from epilag.inference.fitting.objective import Objective
+from epilag.statistical_model.epidemic import Epidemic
 
 # MINPACK cannot take NaN. A residual this large makes it step back instead.
 WALL = 1e8
+MOST_COEFFICIENTS = 24
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,15 @@ class Minimum:
     converged: bool
 
 
+def moved_by_lmfit(epidemic: Epidemic) -> Ints:
+    first, stride = epidemic.first_coefficient, epidemic.transmission.size // MOST_COEFFICIENTS + 1
+    return np.r_[np.arange(first), np.arange(first, epidemic.size, stride)]
+
+
 def minimize(objective: Objective, start: Floats) -> Minimum:
-    box, first = objective.posterior.box, objective.posterior.epidemic.first_coefficient
+    box, columns = np.array(objective.posterior.box), moved_by_lmfit(objective.posterior.epidemic)
     parameters = lmfit.Parameters()
-    for index, (value, low, high) in enumerate(zip(start[:first], *box, strict=False)):
+    for index, (value, low, high) in enumerate(zip(start[columns], *box[:, columns], strict=True)):
         # lmfit's change of variables has no slope on a bound, and could never leave it.
         margin = 1e-4 * (high - low) if np.isfinite(high - low) else 0.0
         inside = float(np.clip(value, low + margin, high - margin))
@@ -40,8 +47,9 @@ def minimize(objective: Objective, start: Floats) -> Minimum:
         head = np.array([parameter.value for parameter in current.values()])
         if (key := head.tobytes()) not in tried:
             best = min(tried.values(), key=lambda each: each.cost).x if tried else start
-            held = np.r_[head, box[0][first:]], np.r_[head, box[1][first:]]
-            found = minimize_batch(objective, best[None], held)
+            held = box.copy()
+            held[:, columns] = head
+            found = minimize_batch(objective, best[None], (held[0], held[1]))
             tried[key] = Minimum(found.x[0], float(found.cost[0]), bool(found.converged[0]))
         return tried[key]
 
@@ -54,11 +62,11 @@ def minimize(objective: Objective, start: Floats) -> Minimum:
         laplace, signed = Laplace(objective, x), objective.residuals(x)
         exact = -laplace.terms.score / signed
         slopes = np.where(np.abs(signed) > 1e-2, exact, np.sqrt(laplace.terms.information))
-        effects = laplace.design.times(laplace.directions(np.arange(first)))
+        effects = laplace.design.times(laplace.directions(columns))
         return np.nan_to_num((slopes * effects).T, posinf=0, neginf=0)
 
     best = completed(parameters)
-    if not (first and np.isfinite(best.cost)):
+    if not np.isfinite(best.cost):
         return best
     minimizer = lmfit.Minimizer(residuals, parameters, calc_covar=False, max_nfev=400)
     with np.errstate(all="ignore"):

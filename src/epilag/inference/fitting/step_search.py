@@ -10,7 +10,6 @@ from epilag.arrays import Bools, Floats, Ints
 from epilag.inference.fitting.tuning import Tuning, at_mode, tune
 from epilag.statistical_model.latent.random_walk import VaryingTransmission
 from epilag.statistical_model.latent.steps import Step
-from epilag.statistical_model.numerics.envelope import Envelope
 from epilag.statistical_model.numerics.rows import Design
 
 MAX_FOUND, MAX_REFUSED = 8, 2
@@ -74,18 +73,13 @@ def _log_evidence(tuning: Tuning) -> float:
     """Laplace's, for comparing priors of the walk on the same knots."""
     posterior, laplace = tuning.problem.posterior, tuning.laplace
     own = tuning.problem.epidemic.coefficients(tuning.mode[None])
-    walk, precisions = (
-        Design([_curve(tuning).walk.innovations.slopes(own)], own.size),
-        laplace.terms.information,
-    )
-    envelope = Envelope(walk, _curve(tuning).centres)
-    # The walk's exact normaliser, given how the curve begins.
-    prior = envelope.factor(
-        envelope.gram(walk, precisions[None, posterior.walk])[0],
-        np.where(np.arange(own.size) < 2, 1.0, 0.0),
+    curve, precisions = _curve(tuning), laplace.terms.information[posterior.walk]
+    # The walk's exact normaliser takes the place of that from its rows' freedom.
+    prior = curve.given_its_start(
+        Design([curve.walk.innovations.slopes(own)], own.size), precisions
     )
     density = laplace.terms.log_density.sum() + posterior.scales.log_prior(tuning.scales[None])[0]
-    density -= posterior.freedom[posterior.walk] @ np.log(precisions[posterior.walk]) / 2
+    density -= posterior.freedom[posterior.walk] @ np.log(precisions) / 2
     return float(density + (prior.log_determinant - laplace.factor.log_determinant) / 2)
 
 

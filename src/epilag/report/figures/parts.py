@@ -16,12 +16,16 @@ def shares(results: Results) -> Sheet | None:
     if not results.parts:
         return None
     rows = {name: results.fit[results.fit["series"] == name] for name in results.parts}
-    out_of = sum(own["observed"].to_numpy() for own in rows.values()) / 100
+    out_of = {
+        name: sum(rows[other]["observed"].to_numpy() for other in split) / 100
+        for split in (results.groups, results.strains)
+        for name in split
+    }
     sheet = Sheet(len(rows), 1.2, 1 + (PAPER.get().width >= WIDTH), Margins(top=0.28))
     for index, (name, series) in enumerate(results.parts.items()):
         axes, days = sheet.panel(index, parted(name)[1]), (series.start + series.end) / 2
         seen, expected, lower, upper = (
-            rows[name][key].to_numpy() / out_of
+            rows[name][key].to_numpy() / out_of[name]
             for key in ("observed", "expected", "lower", "upper")
         )
         entries = {

@@ -81,7 +81,10 @@ def _reporting(results: Results) -> Iterator[Assumption]:
     text = f"{_share(row)} of infections {end}"
     text += ", as estimated from these data." if row["status"] == "estimated" else "."
     if row["parameter"] not in _changing(results):
-        text += " That share is taken not to change, so a rise in testing looks like growth."
+        early = " after the first cases" * results.summary["fit"].get("start_of_testing", False)
+        text += (
+            f" That share is taken not to change{early}, so a rise in testing looks like growth."
+        )
     yield Assumption("Share counted", text)
 
 
@@ -128,7 +131,7 @@ def _groups_or_strains(results: Results) -> Iterator[Assumption]:
         text = "They mix as the contact matrix says, and all contacts rise and fall together. "
         text += f"They also differ in {own}, which stands for" if own else "That must explain"
         yield Assumption("Groups", f"{text} every other difference in their counts.")
-    elif results.parts:
+    if results.strains:
         text = (
             "Infection with one protects from all alike, so a strain that escapes immunity shows "
             "as one that transmits better. The typed cases are a fair sample of all."

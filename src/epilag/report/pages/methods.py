@@ -47,9 +47,9 @@ def _model(results: Results) -> Iterator[str]:
             f"The population was split into {len(contacts['labels'])} groups that mixed by a "
             "contact matrix, and R0 is the spectral radius of their next-generation matrix."
         )
-    if strains := len(results.parts) - len(contacts["labels"] if contacts else ()):
+    if results.strains:
         yield (
-            f"Infections were shared among {strains} strains by the renewal equation, "
+            f"Infections were shared among {len(results.strains)} strains by the renewal equation, "
             "with a constant advantage for each and full cross-immunity."
         )
     if results.parts:

@@ -3,10 +3,9 @@
 The unknowns are infections, not Rt, so that each moves only the reports near it. The prior is a
 random walk in log Rt, at the typical generation time:
 
-    d(t) = log R(t) - log R(t - 1) = p d(t - 1) + (1 - p) e(t),    e(t) ~ N(0, s(t)²)
+    log R(t) - log R(t - 1) ~ N(0, s(t)² + the variance of any step on that day)
 
-A step adds its variance to that of e, and has no persistence p. The volatility s(t) drifts, so a
-lockdown loosens the walk around itself and nowhere else.
+The volatility s(t) drifts, so a lockdown loosens the walk around itself and nowhere else.
 """
 
 import json
@@ -25,8 +24,10 @@ from epilag.statistical_model.latent.interface import Setting
 from epilag.statistical_model.latent.renewal import MAX_LOG, Renewal
 from epilag.statistical_model.latent.steps import Step
 from epilag.statistical_model.numerics.delays import DelayKernel, without_tail
+from epilag.statistical_model.numerics.envelope import Cholesky, Envelope
 from epilag.statistical_model.numerics.normal_prior import NormalPrior
 from epilag.statistical_model.numerics.process import knots_from
+from epilag.statistical_model.numerics.rows import Design
 from epilag.statistical_model.numerics.scales import Drift, Scale
 from epilag.statistical_model.numerics.solving import Solver
 from epilag.statistical_model.numerics.spline import Spline
@@ -34,14 +35,14 @@ from epilag.statistical_model.observation.observed import Observations
 from epilag.statistical_model.observation.sources import Observation
 
 # The prior of the volatility. A search begins too rough, or it could blame its misfit on noise.
-VOLATILITY_MEDIAN, VOLATILITY_DRIFTS = 0.025, (Drift(0.8, 720, 90), Drift(0.5, 14, 7))
-ROUGH_START, PERSISTENCE = 3.0, 0.5
+VOLATILITY_MEDIAN, VOLATILITY_DRIFTS = 0.025, (Drift(0.8, 720, 90), Drift(0.6, 14, 7))
+ROUGH_START = 10.0
 # Reports that grow with testing would pass for an enormous Rt. So for them, any excess of log Rt
 # over a ceiling has a normal prior, with this sd for each generation that it lasts. The ceiling is
 # the Rt of this daily growth (a doubling in 2.1 days), and at least half the disease's highest R.
 CEILING_SD, CEILING_DAYS, FASTEST_GROWTH = 0.25, 3, 0.33
-# Knots are a generation apart, within these limits.
-KNOT_DAYS = 2.0, 4.0
+# Knots are a little under a generation apart, within these limits.
+KNOT_DAYS = 2.0, 6.0
 # The model starts this long before the data, so that it meets them with the infectious people that
 # their opening implies. A slow disease or a slow series takes more.
 LEAD_IN_DAYS = 42, 150
@@ -124,7 +125,8 @@ class VaryingTransmission:
             generation=generation,
             lead_in=lead_in,
             days=data.days,
-            knot_days=setting.options.knot_days or float(np.clip(generation.median, *KNOT_DAYS)),
+            knot_days=setting.options.knot_days
+            or float(np.clip(round(0.8 * generation.mean), *KNOT_DAYS)),
             background=background,
             counted=setting.counted,
             steps=steps,
@@ -227,18 +229,24 @@ class VaryingTransmission:
 
     @cached_property
     def walk(self) -> NormalPrior:
-        """A row for each day after the first. It has the freedom of the knots that it spans."""
+        """A row for each day after the first. Its freedom is its leverage in the prior alone."""
         days = np.arange(1.0, len(self.renewal.background)) - self.lead_in
         steps = np.zeros(len(days))
         for step in self.steps:
             steps[step.days + self.lead_in - 1] += step.variances
-        passed = np.interp(
-            np.r_[days - 0.5, days[-1] + 0.5], self.spline.knots, range(self.size - 2)
-        )
         scale = Scale(days, VOLATILITY_MEDIAN, VOLATILITY_DRIFTS, ROUGH_START)
-        is_smooth = steps + np.roll(steps, 1) == 0
-        innovations = self.renewal.innovations(PERSISTENCE * is_smooth * (days > days[0]))
-        return NormalPrior(innovations, scale, fixed=steps, freedom=np.diff(passed))
+        innovations = self.renewal.changes
+        # Steady infections, so many that the background has no part.
+        design = Design([innovations.slopes(np.full((1, self.size), 50.0))], self.size)
+        precisions = 1 / (VOLATILITY_MEDIAN**2 + steps)
+        freedom = precisions * self.given_its_start(design, precisions).variances(design)
+        return NormalPrior(innovations, scale, fixed=steps, freedom=freedom)
+
+    def given_its_start(self, walk: Design, precisions: Floats) -> Cholesky:
+        """Of the walk's precision. It leaves free how many the first infections are, and their growth."""
+        envelope = Envelope(walk, self.centres)
+        start = np.where(np.arange(self.size) < 2, 1.0, 0.0)
+        return envelope.factor(envelope.gram(walk, precisions[None])[0], start)
 
     def of_growth(self, volatility: float) -> float:
         """The sd of a day's change in the growth rate that this volatility amounts to."""

@@ -55,13 +55,6 @@ class Renewal:
             self, sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=shape, format="csr")
         )
 
-    def innovations(self, persistence: Floats) -> "LogRt":
-        """(d(t) - p d(t - 1)) / (1 - p) for the changes d, with each day's persistence p."""
-        kept = sparse.diags_array(
-            [1 / (1 - persistence), (-persistence / (1 - persistence))[1:]], offsets=[0, -1]
-        )
-        return LogRt(self, sparse.csr_array(kept @ self.changes.sums).sorted_indices())
-
     def over(self, level: float, days: Ints) -> "LogRt":
         """log(Rt / level) on these days."""
         picked = sparse.eye_array(len(self.background), format="csr")[days - self.first_day]

@@ -25,6 +25,7 @@ class Envelope:
         self.size = design.size
         self.order = np.argsort(last_days, kind="stable")
         self.position = np.argsort(self.order)
+        self.whole_rows = int(np.isinf(last_days).sum())
         self.first = np.arange(self.size)
         for block in design.blocks:
             if block.columns.size:

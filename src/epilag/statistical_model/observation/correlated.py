@@ -1,6 +1,6 @@
 """Noise that lasts from one report to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,11 +25,21 @@ class Kind:
     # Whether the factor's mean is one, and not its median.
     keeps_mean: bool
 
+    def within(self, days: float) -> "Kind":
+        """Noise that lasts over a tenth of a series cannot be told from the model's own course."""
+        memory = min(self.memory, max(days / 10, 1))
+        return replace(self, memory=memory, knot_days=min(self.knot_days, memory))
 
-# Holidays, laboratories that fall behind, and clusters.
-AUTOCORRELATION = Kind(3, 4, 0.08, (Drift(1.0, 360, 90), Drift(0.4, 28, 14)), 2.5, True)
-# A lasting departure from the model, where no free curve can follow it (Kennedy and O'Hagan 2001).
-DISCREPANCY = Kind(10, 40, 0.005, (Drift(2.0, 1500, 180),), 10.0, False)
+
+# Holidays, laboratories that fall behind, and clusters. A free curve can take up such noise, and
+# the data then hardly show it, so the prior's median is about what national case counts have.
+BESIDE_A_CURVE = (Kind(3, 4, 0.11, (Drift(0.7, 360, 90), Drift(0.3, 28, 14)), 1.0, True),)
+# Without a curve the data do show it, so the prior allows for none at all. A second, slower process
+# takes up any lasting departure from the model (Kennedy and O'Hagan 2001).
+WITHOUT_A_CURVE = (
+    Kind(3, 4, 0.002, (Drift(1.7, 1500, 180),), 40.0, True),
+    Kind(10, 40, 0.0003, (Drift(2.2, 1500, 180),), 100.0, False),
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from epilag.statistical_model.numerics.rows import Rows
 # Keeps the likelihood finite where the model expects nobody.
 FLOOR = 1e-9
 # The prior chance that a report is wild, and the squared relative sd that it then has.
-WILD_CHANCE, WILD_DISPERSION = 0.005, 4.0
+WILD_CHANCE, WILD_DISPERSION = 0.01, 20.0
 
 
 class Terms(NamedTuple):
@@ -111,7 +111,7 @@ class Likelihood:
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """A likelihood p with wild reports: (1 - c) p(y | m, s²) + c p(y | m, 4).
+    """A likelihood p with wild reports: (1 - c) p(y | m, s²) + c p(y | m, 20).
 
     Both parts have the same mean, so a wild report is no evidence of a trend.
     """
@@ -150,7 +150,7 @@ class Noise:
         return Terms(density + joint, score, information, scale_score + joint_score, share)
 
     def draw(self, rng: np.random.Generator, mean: Floats, dispersion: Floats) -> Floats:
-        dispersion = np.where(rng.random(mean.shape) < self.wild_chance, self._wild, dispersion)
+        """None is wild: that is an allowance for faults, and no part of what is predicted."""
         counts = self.likelihood.draw(rng, mean, dispersion)
         return self.likelihood.conditioned(counts, self.likelihood.variance(mean, dispersion))
 

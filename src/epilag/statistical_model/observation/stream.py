@@ -11,8 +11,8 @@ from epilag.errors import EpilagError
 from epilag.statistical_model.numerics.scales import Drift, Scale
 from epilag.statistical_model.observation import weekdays
 from epilag.statistical_model.observation.correlated import (
-    AUTOCORRELATION,
-    DISCREPANCY,
+    BESIDE_A_CURVE,
+    WITHOUT_A_CURVE,
     CorrelatedNoise,
 )
 from epilag.statistical_model.observation.effect import Effect
@@ -81,6 +81,5 @@ def _effects(
     if likelihood.has_weekdays and np.sum(series.days < 7) >= weekdays.LEAST_REPORTS:
         yield weekdays.Weekdays(series.start - first_day, series.end - first_day, first_day)
     if likelihood.is_relative:
-        yield CorrelatedNoise(AUTOCORRELATION, days)
-        if not is_followed:
-            yield CorrelatedNoise(DISCREPANCY, days)
+        kinds = BESIDE_A_CURVE if is_followed else [k.within(np.ptp(days)) for k in WITHOUT_A_CURVE]
+        yield from (CorrelatedNoise(kind, days) for kind in kinds)

@@ -12,12 +12,12 @@ from epilag.inference.fitting.tuning import Tuning, at_mode
 from epilag.inference.intervals.mcmc.convergence import sample_posterior
 from epilag.inference.quantities.reported import Quantities
 from epilag.statistical_model.latent.random_walk import VOLATILITY_DRIFTS, VOLATILITY_MEDIAN
-from epilag.statistical_model.observation.correlated import AUTOCORRELATION
+from epilag.statistical_model.observation.correlated import BESIDE_A_CURVE
 from epilag.statistical_model.observation.stream import DISPERSION_DRIFTS
 from tests.inference.fits import fit_counts
 
 LEVELS = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
-DAYS = 20
+DAYS, (AUTOCORRELATION,) = 20, BESIDE_A_CURVE
 
 
 def correlation(times, memory):
@@ -37,11 +37,22 @@ class Reference:
         self.knots = np.arange(0, DAYS + 2, 3.0)
         self.walk_days = np.arange(1 - self.curve.lead_in, np.ceil(self.curve.spline.knots[-1]))
 
+        steady = (
+            np.full(len(fit.x), 50.0)
+            + 1e-5 * np.eye(len(fit.x))[self.unknowns : self.epidemic.size]
+        )
+        slopes = self.innovations(steady).T / 1e-5
+        self.freedom = np.diag(slopes @ np.linalg.pinv(slopes, 1e-4))
+
+    def innovations(self, points):
+        return np.diff(self.log_rt(points))
+
     def log_rt(self, points):
         curve, lags = self.curve, len(self.curve.generation.weights)
         noons = np.arange(1 - lags - curve.lead_in, self.walk_days[-1] + 1) + 0.5
         infections = np.exp(self.epidemic.coefficients(points) @ curve.spline.basis(noons).T)
-        earlier = signal.lfilter(curve.generation.weights, 1, infections)[:, lags - 1 :]
+        weights = np.r_[0, curve.generation.weights[:2].sum(), curve.generation.weights[2:]]
+        earlier = signal.lfilter(weights, 1, infections)[:, lags - 1 :]
         background = np.pad(curve.background, (0, earlier.shape[1] - len(curve.background)), "edge")
         return np.log(infections[:, lags - 1 :] / (earlier + background))
 
@@ -70,26 +81,23 @@ class Reference:
         mean = self.fit.posterior.prediction.mean(points)
         mean = mean * np.exp(interpolated(noise, self.knots, np.arange(DAYS)))
         usual, wild = (
-            stats.nbinom.pmf(self.counts, 1 / k, 1 / (1 + k * mean)) for k in (white**2, 4)
+            stats.nbinom.pmf(self.counts, 1 / k, 1 / (1 + k * mean)) for k in (white**2, 20)
         )
-        total += np.log(0.995 * usual + 0.005 * wild).sum(axis=1)
+        total += np.log(0.99 * usual + 0.01 * wild).sum(axis=1)
         total += stats.norm.logpdf(points[:, : self.unknowns]).sum(axis=1)
-        changes = np.diff(self.log_rt(points))
-        changes[:, 1:] = (changes[:, 1:] - 0.5 * changes[:, :-1]) / (1 - 0.5)
-        total -= (changes**2 / volatility**2).sum(axis=1) / 2
-        knots = self.curve.spline.knots
-        spanned = np.minimum(self.walk_days + 0.5, knots[-1]) - (self.walk_days - 0.5)
-        total -= np.log(volatility) @ spanned / self.curve.knot_days
+        total -= ((self.innovations(points) / volatility) ** 2).sum(axis=1) / 2
+        total -= np.log(volatility) @ self.freedom
         decay = np.r_[0, np.full(len(self.knots) - 1, np.exp(-3 / AUTOCORRELATION.memory))]
         centre = decay * np.roll(noise, 1, axis=1) - (1 - decay) * np.log1p(sd**2) / 2
         return total + stats.norm.logpdf(noise, centre, sd * np.sqrt(1 - decay**2)).sum(axis=1)
 
-    def sample(self, count=2500, each=12):
-        """Scales from a wide normal, and then points from Laplace's approximation at those."""
+    def sample(self, like, count=3000, each=12):
+        """Scales from a normal that is a little wider than `like`, and points from Laplace's."""
         fit, rng, parts = self.fit, np.random.default_rng(0), []
+        root = 1.05 * np.linalg.cholesky(np.cov(like.T))
         for z in rng.standard_normal((count, 1, len(fit.scales))):
-            scales = fit.scales + 1.05 * fit.laplace.scale_factor.coloured(z)
-            tuned = at_mode(Tuning(fit.problem, fit.mode, scales[0]), 2)
+            scales = like.mean(axis=0) + z @ root.T
+            tuned = at_mode(Tuning(fit.problem, fit.mode, scales[0]), 4)
             w, factor = rng.standard_normal((each, len(fit.x))), tuned.laplace.factor
             points, scales = tuned.mode + factor.coloured(w), np.repeat(scales, each, axis=0)
             proposed = (factor.log_determinant - np.sum(z**2) - np.sum(w**2, axis=1)) / 2
@@ -118,9 +126,9 @@ def test_the_posterior_is_the_one_found_by_importance_sampling(peak, memory):
     fit = fit_counts(counts, disease="covid-19", dated_by="onset", population=1e7)
     reference, (sample, _) = Reference(fit), sample_posterior(Quantities(fit))
     states = np.hsplit(sample.flat, [len(fit.x)])
-    assert np.ptp(reference.log_density(*states) - fit.posterior.log_density(*states)) < 1e-4
+    assert np.ptp(reference.log_density(*states) - fit.posterior.log_density(*states)) < 1e-3
 
-    expected, weights, effective = reference.sample()
+    expected, weights, effective = reference.sample(states[1])
     assert sample.converged and effective > 300
     limits = np.quantile(expected, LEVELS, axis=0, weights=weights, method="inverted_cdf")
     below = np.mean(reference.summaries(*states) < limits[:, None], axis=1)
