@@ -33,7 +33,7 @@ def outbreak(rt, **settings):
 def test_r0_and_rt_stay_when_years_of_worse_reports_follow():
     day = np.arange(700)
     rt = np.where(day < 35, 2.5, np.exp(-0.25 * np.sin((day - 35) / 25)))
-    table, rng = outbreak(rt), np.random.default_rng(1)
+    table, rng = outbreak(rt, seeds=30), np.random.default_rng(1)
     spoilt = PATTERN[day % 7] * np.repeat(rng.lognormal(0, 0.4, 140), 5)
     table["cases"] = rng.poisson(table["cases"] * np.where(day < 250, 1, spoilt))
     short, long = (analysed(table[:days], **TIMED) for days in (180, 700))

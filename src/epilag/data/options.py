@@ -76,7 +76,7 @@ class ReadOptions:
     zeros: str = option("auto", choices=("auto", "real", "missing"))
     """Zeros are judged by the counts around them, are real, or are missed reports."""
     backlogs: str = option("spread", choices=("spread", "keep"))
-    """Spread lone spikes over earlier days, or keep them."""
+    """Merge or spread lone spikes over earlier days, or keep them."""
     # These follow from other settings, and so are no keys or flags themselves.
     from_zero: bool = False  # the first running total is a count, and not just a baseline
     since: str | None = None  # the first day that this count covers; implies from_zero

@@ -16,7 +16,7 @@ def effective_parameters(fit: Fit) -> float:
     count += sum(
         np.sum(1 - leverages[e.rows]) for e in posterior.effects if not e.effect.noise_days
     )
-    scales = sum(bool(stream.scale.drifts) for stream in posterior.streams)
+    scales = len({stream.scale for stream in posterior.streams if stream.scale.drifts})
     return float(count + scales + (posterior.walk.stop > posterior.walk.start))
 
 

@@ -55,7 +55,9 @@ class Posterior:
                 )
                 self.priors.append((columns, effect.prior))
                 self.size, row = columns.stop, row + len(effect.prior)
-        self.scales = Scales([*(s.scale for s in streams), *(p.scale for _, p in self.priors)])
+        self.scales = Scales(
+            [*dict.fromkeys(s.scale for s in streams), *(p.scale for _, p in self.priors)]
+        )
         self._drifting, self._fixed, freedom, self._bias, self._floor = (
             np.concatenate(
                 [[], *(np.broadcast_to(getattr(p, key), len(p)) for _, p in self.priors)]

@@ -16,7 +16,7 @@ from epilag.statistical_model.observation.start_of_testing import first_cases, p
 
 # An epidemic is half established at this multiple of its first cases, or at the second where the
 # series does not depend on how testing began.
-ESTABLISHED_WITH_TESTS, ESTABLISHED = 3.0, 0.5
+ESTABLISHED_WITH_TESTS, ESTABLISHED = 2.0, 0.5
 # In natural logs of the infections.
 RISE = 1.5
 # The share of the weight that is left out at each end.

@@ -38,7 +38,7 @@ class Stream:
     # Among the reports of all series.
     rows: slice
     effects: tuple[Effect, ...]
-    # The strata of a total have one noise between them, which covers the rows of them all.
+    # The strata of a total have one noise and one scale, which cover the rows of them all.
     noise: Noise
     scale: Scale
 
@@ -47,30 +47,37 @@ def streams_of(
     observations: Observations, options: FitOptions, has_curve: bool, follows_testing: bool
 ) -> Iterator[Stream]:
     """Whether a free curve of infections follows the main series, and whether that is of tests."""
-    shared: dict[int, Noise] = {}
+    first_day, shared = observations.first_day, dict[int, tuple[Noise, Scale]]()
+    middles = [(series.start + series.end) / 2 - first_day for series in observations.listed]
     for strata in observations.splits:
         rows = slice(observations.rows[strata[0]].start, observations.rows[strata[-1]].stop)
         totals = np.tile(observations.listed[strata[0]].out_of, len(strata))  # type: ignore[arg-type]
         shares = Shares(observations.counts[rows], observations.lengths[rows], totals, len(strata))
-        shared |= dict.fromkeys(strata, Noise(shares, WILD_CHANCE))
+        shared |= dict.fromkeys(
+            strata, _with_scale(shares, np.tile(middles[strata[0]], len(strata)))
+        )
     for index, (name, series) in enumerate(observations.series.items()):
         kind = options.streams.get(name, StreamChoice()).noise if index else options.noise
-        noise = shared.get(index) or _noise(name, series, kind or FitOptions.noise)
-        likelihood, first_day = noise.likelihood, observations.first_day
-        days = (series.start + series.end) / 2 - first_day
-        effects = tuple(_effects(series, likelihood, days, first_day, has_curve and not index))
-        if has_curve and follows_testing and not index:
-            effects += (StartOfTesting(days, series.count, likelihood.lengths),)
-        median = likelihood.typical_scale
-        scale = Scale(days, median, DISPERSION_DRIFTS) if median else Scale(days)
+        days, is_followed = middles[index], has_curve and not index
+        noise, scale = shared.get(index) or _with_scale(_likelihood(name, series, kind), days)
+        effects = tuple(_effects(series, noise.likelihood, days, first_day, is_followed))
+        if is_followed and follows_testing:
+            effects += (StartOfTesting(days, series.count, noise.likelihood.lengths),)
         yield Stream(observations.rows[index], effects, noise, scale)
 
 
-def _noise(name: str, series: Series, kind: str) -> Noise:
+def _likelihood(name: str, series: Series, kind: str | None) -> Likelihood:
+    kind = kind or FitOptions.noise
     likelihood = likelihood_named(kind)(series.count, series.days.astype(float), series.out_of)
     if refusal := likelihood.refusal():
         raise EpilagError(f"{kind} noise does not suit the {name}: {refusal}")
-    return Noise(likelihood, WILD_CHANCE * likelihood.is_relative)
+    return likelihood
+
+
+def _with_scale(likelihood: Likelihood, days: Floats) -> tuple[Noise, Scale]:
+    median = likelihood.typical_scale
+    scale = Scale(days, median, DISPERSION_DRIFTS) if median else Scale(days)
+    return Noise(likelihood, WILD_CHANCE * likelihood.is_relative), scale
 
 
 def _effects(
