@@ -36,7 +36,10 @@ LAYERS = {
         "options numerics parameters observation schedules latent epidemic expected convolved "
         "posterior sufficiency feasibility build problem"
     ),
-    "inference": "fitting quantities intervals identifiability draws predictive_checks interval_results generation_sensitivity",
+    "inference": (
+        "fitting quantities intervals identifiability draws predictive_checks interval_results "
+        "generation_sensitivity"
+    ),
 }
 ONLY_IN = {"matplotlib": {"report"}, "snakemake": set(), "click": {"cli"}}
 FOR_TESTS = {"tests", "studies", "benchmarks", "jitcdde", "ddeint", "pytest", "hypothesis"}

@@ -45,15 +45,15 @@ def _share_of_testing(quantities: Quantities) -> float:
     """Of the rise in the log reports, up to those of the last infections in R0's window."""
     fit, window = quantities.fit, quantities.r0_window
     observations = fit.problem.observations
-    for each in fit.posterior.effects:
-        if isinstance(each.effect, StartOfTesting):
-            days, testing = each.effect.days, each.effect.logs(fit.x[None, each.columns])[0]
-            totals = fit.posterior.prediction.mean(fit.x[None])[0] / observations.lengths
-            early = days <= max(window.days[-1] + window.curve.main.response.median, days[0])
-            logs = (np.log(totals[: len(days)]) + testing)[early]
-            first = int(np.argmin(logs))
-            return float((testing[early][-1] - testing[first]) / max(logs[-1] - logs[first], 1))
-    return 0.0
+    if not (placed := fit.posterior.effect(StartOfTesting)):
+        return 0.0
+    days = (observations.main.start + observations.main.end) / 2 - observations.first_day
+    early = days <= max(window.days[-1] + window.curve.main.response.median, days[0])
+    testing = placed.effect.logs(fit.x[None, placed.columns])[0, early]
+    rates = fit.posterior.prediction.mean(fit.x[None])[0] / observations.lengths
+    logs = np.log(rates[: len(testing)]) + testing
+    first = int(np.argmin(logs))
+    return float((testing[-1] - testing[first]) / max(logs[-1] - logs[first], 1))
 
 
 def _steeper_later(quantities: Quantities) -> Iterator[Concern]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from epilag.arrays import Floats
-from epilag.forecasting.future_growth import MOMENTUM, TREND_DAYS, VOLATILE_DAYS, growth_rates
+from epilag.forecasting.future_growth import MOMENTUM, TREND_DAYS, growth_rates
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.quantities.curves import GROWTH_REACH
 from epilag.solver.integrator import Drive
@@ -102,8 +102,7 @@ def _log_flow_ahead(
     recent = slice(max(epidemic.lead_in + first - TREND_DAYS, 0), epidemic.lead_in + first)
     gradual = curve.renewal.changes.evaluate(epidemic.coefficients(fit.mode[None]))[0]
     slope += MOMENTUM * (gradual * fit.laplace.terms.share[fit.posterior.walk])[recent].mean()
-    volatility = fit.volatility[max(recent.stop - VOLATILE_DAYS, 0) : recent.stop].mean()
-    growth = growth_rates(curve.of_growth(volatility), slope, int(beyond.max()) + 1, rng)
+    growth = growth_rates(slope, int(beyond.max()) + 1, rng)
     day, lane = beyond.astype(int), np.arange(len(own))
     rise = np.cumsum(growth, axis=0)[day, lane] - (day + 1 - beyond) * growth[day, lane]
     logs = np.where(beyond > 0, last + rise, curve.spline.evaluate(own, times, shift))

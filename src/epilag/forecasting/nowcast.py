@@ -12,9 +12,9 @@ def final_counts(fit: Fit, draws: Draws) -> tuple[Ints, Floats]:
     """The unfinished reports of the main series, and their final counts with one row a draw."""
     observations, posterior = fit.problem.observations, fit.posterior
     main, rng = observations.main, random_stream(fit.problem.options.seed, "nowcast")
-    assert main.unfinished
+    placed = posterior.effect(Truncation)
+    assert main.unfinished and placed
     rows = np.flatnonzero(main.end >= main.unfinished.first)
-    placed = next(each for each in posterior.effects if isinstance(each.effect, Truncation))
     shares = np.exp(placed.effect.logs(draws.points[:, placed.columns]))[:, rows]
     mean = posterior.mean(draws.points)
     usable = np.isfinite(mean).all(axis=1)

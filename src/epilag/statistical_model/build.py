@@ -183,13 +183,13 @@ def _check_options(
             f"give that day, or one at most {MAX_LEAD_IN_DAYS} days before it"
         )
     rate = roles.get("transmission")
-    if options.transmission != "constant" and rate in options.input:
+    if options.has_curve and rate in options.input:
         raise EpilagError(
             f"{rate} cannot follow both a series and a curve of its own; leave out "
             f"--transmission {options.transmission}, or the input"
         )
     for key in ("change", "r0_window"):
-        if options.transmission == "constant" and getattr(options, key):
+        if not options.has_curve and getattr(options, key):
             raise EpilagError(
                 f"--{key.replace('_', '-')} needs transmission that varies; leave it out, or leave "
                 "out --transmission constant"

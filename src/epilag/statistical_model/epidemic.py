@@ -46,8 +46,7 @@ class Epidemic:
 
     @property
     def curve(self) -> VaryingTransmission | None:
-        """The transmission, if it is a curve that has to be tuned and continued."""
-        return self.transmission if isinstance(self.transmission, VaryingTransmission) else None
+        return self.transmission.curve
 
     @cached_property
     def schedule_columns(self) -> list[slice]:

@@ -84,6 +84,11 @@ class Posterior:
         precision[np.flatnonzero(self.epidemic.space.has_prior)] = 0
         return precision + 1e-10
 
+    def effect(self, kind: type[Effect], series: int = 0) -> Placed | None:
+        """The first of this kind on the series, if it has one."""
+        own = (each for each in self.effects if each.series == series)
+        return next((each for each in own if isinstance(each.effect, kind)), None)
+
     def padded(self, x: Floats) -> Floats:
         """The epidemic's part of these points, with no effects."""
         own = x[:, : self.epidemic.size]

@@ -78,7 +78,7 @@ def build_problem(series: Mapping[str, Series], model: Model, options: FitOption
     timing = timing_of(model, list(fitted), options)
     first_day = int(min(part.start[0] for part in fitted.values()))
     notes: list[str] = []
-    if options.transmission == "varying":
+    if options.has_curve:
         fitted, notes = from_first_case(fitted)
     observations = Observations(fitted, options)
     epidemic = build_epidemic(timing, observations, options, first_day, series)

@@ -47,7 +47,7 @@ class Quantities:
         self.space, self.model = self.epidemic.space, self.epidemic.model
         self.has_reproduction = bool(self.model.infection_flows)
         self.varies = self.epidemic.transmission.varies
-        self.steps = self.epidemic.curve.steps if self.epidemic.curve else ()
+        self.steps = self.epidemic.transmission.steps
         self._derived = {n: self.model.steady(e) for n, (e, _) in self.model.derived.items()}
         self._evaluate_derived = vectorize(list(self.model.parameters), [*self._derived.values()])
         self._varying_rates = transmission_rates(self.model) if self.varies else []

@@ -119,13 +119,11 @@ def _summary(
             "starts_at_best": sum(cost < fit.start_costs[0] + 0.1 for cost in fit.start_costs),
             "solver_error": fit.solver_error,
             "knot_days": curve.knot_days if curve else None,
-            "volatility": curve.of_growth(volatility) if curve else None,
+            "volatility": volatility / max(curve.generation.mean, 0.5) if curve else None,
             "rt_volatility": volatility if curve else None,
             "opening_window": estimate_tables.opening_window(quantities) if curve else None,
             "opening_quantities": [q.name for q in quantities.listed if q.when == "opening"],
-            "start_of_testing": any(
-                isinstance(each.effect, StartOfTesting) for each in fit.posterior.effects
-            ),
+            "start_of_testing": bool(fit.posterior.effect(StartOfTesting)),
             "model_start": quantities.label(-fit.problem.epidemic.lead_in),
         },
         "priors": _priors(evidence),

@@ -196,7 +196,8 @@ def _noise(results: Results) -> Iterator[str]:
             traits.append("each day of the week had a reporting factor that drifted too")
         if own["variance_inflation"] >= 1.05:
             traits.append(
-                f"part of the noise was autocorrelated, so that {own['variance_inflation']:.1f} reports counted as one"
+                "part of the noise was autocorrelated, so that "
+                f"{own['variance_inflation']:.1f} reports counted as one"
             )
         yield f"{'; '.join(traits)}."
     if results.summary["fit"]["start_of_testing"]:

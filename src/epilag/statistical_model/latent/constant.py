@@ -21,7 +21,8 @@ class ConstantTransmission:
     varies = False
     size = 0
     centres = start = np.zeros(0)
-    priors = ()
+    priors = steps = ()
+    curve = None
 
     @classmethod
     def build(cls, setting: Setting) -> "ConstantTransmission":

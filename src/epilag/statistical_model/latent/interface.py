@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from epilag.arrays import Floats
+from epilag.statistical_model.latent.steps import Step
 from epilag.statistical_model.numerics.normal_prior import NormalPrior
 from epilag.statistical_model.numerics.solving import Solver
 from epilag.statistical_model.observation.observed import Observations
@@ -34,6 +35,13 @@ class Transmission(Protocol):
     @property
     def varies(self) -> bool:
         """Whether it prescribes the infections, in place of the rate and the seed of the model."""
+
+    @property
+    def curve(self) -> Any:
+        """The curve of infections that it prescribes, if it does."""
+
+    @property
+    def steps(self) -> tuple[Step, ...]: ...
 
     @property
     def size(self) -> int:

@@ -154,6 +154,10 @@ class VaryingTransmission:
         return self.spline.size
 
     @property
+    def curve(self) -> "VaryingTransmission":
+        return self
+
+    @property
     def centres(self) -> Floats:
         return self.spline.centres
 
@@ -243,14 +247,10 @@ class VaryingTransmission:
         return NormalPrior(innovations, scale, fixed=steps, freedom=freedom)
 
     def given_its_start(self, walk: Design, precisions: Floats) -> Cholesky:
-        """Of the walk's precision. It leaves free how many the first infections are, and their growth."""
+        """Of the walk's precision. It leaves free the first infections' level and growth."""
         envelope = Envelope(walk, self.centres)
         start = np.where(np.arange(self.size) < 2, 1.0, 0.0)
         return envelope.factor(envelope.gram(walk, precisions[None])[0], start)
-
-    def of_growth(self, volatility: float) -> float:
-        """The sd of a day's change in the growth rate that this volatility amounts to."""
-        return volatility / max(self.generation.mean, 0.5)
 
     def tuned(self) -> dict[str, Any]:
         return {"steps": json.dumps([asdict(step) for step in self.steps])}

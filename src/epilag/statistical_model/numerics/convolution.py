@@ -59,8 +59,9 @@ def convolved_slopes(
     low = columns[np.maximum(np.minimum.reduceat(days, sums.indptr[:-1]) - len(kernel) + 1, 0)]
     high = columns[np.maximum.reduceat(days, sums.indptr[:-1])] + 4
     slopes = np.zeros((rates.shape[1], len(low), (high - low).max()))
-    by_point = (np.ascontiguousarray(each) for each in (rates.T, kernel.T, weights))
-    _add_slopes(*by_point, *basis, sums.indptr.astype(np.int64), days.astype(np.int64), low, slopes)
+    rates, kernel, weights = map(np.ascontiguousarray, (rates.T, kernel.T, weights))
+    pointers, days = sums.indptr.astype(np.int64), days.astype(np.int64)
+    _add_slopes(rates, kernel, weights, columns, basis[1], pointers, days, low, slopes)
     return Rows(np.minimum(low[:, None] + np.arange(slopes.shape[2]), high[:, None] - 1), slopes)
 
 

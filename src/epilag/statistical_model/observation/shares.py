@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,11 +28,15 @@ class Shares(NegativeBinomial):
         """In place of each value, the sum over the strata."""
         return np.tile(values.reshape(*values.shape[:-1], self.strata, -1).sum(-2), self.strata)
 
+    @cached_property
+    def _sums(self) -> Floats:
+        return np.asarray(self.totals)
+
     def constrained(self, mean: Floats) -> Floats:
-        return mean * self.totals / self._summed(mean)
+        return mean * self._sums / self._summed(mean)
 
     def constrained_slopes(self, mean: Floats, slopes: Sequence[Rows]) -> Sequence[Rows]:
-        shares = np.split(mean / self.totals, self.strata, axis=1)
+        shares = np.split(mean / self._sums, self.strata, axis=1)
         # Entries in the same columns for all strata, as those of the epidemic are, are merged.
         is_common = np.all([(own.columns == slopes[0].columns).all(0) for own in slopes], axis=0)
         lowered = [own.scaled(-share) for own, share in zip(slopes, shares, strict=True)]
@@ -40,7 +45,7 @@ class Shares(NegativeBinomial):
         return [Rows.sum_of([Rows(own.columns, own.values + common), *apart]) for own in slopes]
 
     def unconstrained_score(self, mean: Floats, score: Floats) -> Floats:
-        return score - self._summed(score) * mean / self.totals
+        return score - self._summed(score) * mean / self._sums
 
     def joint_terms(self, dispersion: Floats) -> tuple[Floats, Floats]:
         variance = self.variance(self.counts, dispersion)
@@ -49,7 +54,6 @@ class Shares(NegativeBinomial):
 
     def conditioned(self, counts: Floats, variance: Floats) -> Floats:
         """Each stratum gives up a part of the excess, in proportion to its variance."""
-        assert self.totals is not None
-        excess = self._summed(counts) - self.totals
+        excess = self._summed(counts) - self._sums
         moved = np.maximum(counts - excess * variance / self._summed(variance), 0)
         return np.round(self.constrained(moved))

@@ -48,9 +48,7 @@ def with_held_share(model: Model, main: Series, options: FitOptions) -> FitOptio
         main.count.sum() < FEW_CASES * (options.population or 0),
     )
     is_default = options.free is None and name not in options.parameters
-    if not (
-        name and options.contacts and options.transmission == "varying" and is_few and is_default
-    ):
+    if not (name and options.contacts and options.has_curve and is_few and is_default):
         return options
     if not (prior := model.parameters[name].prior):
         return options

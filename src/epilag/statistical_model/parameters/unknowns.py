@@ -134,7 +134,7 @@ def _as_in_the_file(model: Model, name: str, options: FitOptions) -> tuple[bool,
     """
     is_free, prior = name in model.free, model.parameters[name].prior
     if is_free and name == model.roles.get("reporting"):
-        return (True, None) if options.transmission == "constant" else (False, prior)
+        return (False, prior) if options.has_curve else (True, None)
     return is_free, prior
 
 
@@ -144,12 +144,12 @@ def departures_from_the_file(space: ParameterSpace, options: FitOptions) -> list
     if name not in model.free or name in options.parameters or options.free is not None:
         return []
     prior = model.parameters[name].prior
-    if options.transmission == "constant" and prior and name in space.names:
+    if not options.has_curve and prior and name in space.names:
         return [
             f"{name} is estimated from the data alone. Its prior in the model file, {prior}, "
             "serves varying transmission; to use it here, give it as a prior of the analysis."
         ]
-    if options.transmission != "constant" and not prior:
+    if options.has_curve and not prior:
         return [
             f"{name} is free in the model file, but is held at its default, because the data "
             "cannot show it when transmission varies. Give it a prior to carry its uncertainty."
@@ -174,7 +174,7 @@ def _population(model: Model, options: FitOptions) -> dict[str, float]:
 
 def _replaced_by_the_curve(model: Model, options: FitOptions) -> list[str]:
     """With varying transmission, the flow of infections takes the place of these parameters."""
-    if options.transmission != "varying":
+    if not options.has_curve:
         return []
     replaced = [model.roles[role] for role in ("transmission", "seed") if role in model.roles]
     for name in replaced:

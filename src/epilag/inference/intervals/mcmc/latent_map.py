@@ -30,8 +30,8 @@ class LatentMap:
 
         x = centre(parameters) + inv(L') (f w + inv(L) pull(scales)).
 
-    Row r of the posterior has a share c_r of the precision of a coordinate of w. So if the rows' log
-    scales change by d, that coordinate's sd changes by f = (sum of c_r exp(-2 d_r))^(-1/2), and
+    Row r of the posterior has a share c_r of the precision of a coordinate of w. So if the rows'
+    log scales change by d, that coordinate's sd changes by f = (sum of c_r exp(-2 d_r))^(-1/2), and
     `pull` moves the mode likewise. Without them, a scale and its coordinates would form a funnel.
     """
 

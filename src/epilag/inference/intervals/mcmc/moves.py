@@ -71,7 +71,7 @@ class Hamiltonian(emcee.moves.MHMove):
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Bools]:
         state, accepted = super().propose(model, state)
         if self.adapts:
-            self.step = float(np.clip(self.step * np.exp((accepted.mean() - ACCEPTED)), 0.02, 1))
+            self.step = float(np.clip(self.step * np.exp(accepted.mean() - ACCEPTED), 0.02, 1))
         return state, accepted
 
     def _path(self, coords: Floats, random: np.random.RandomState) -> Proposal:
