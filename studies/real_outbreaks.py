@@ -42,6 +42,10 @@ def highest_rt(result: epilag.Result) -> str:
     return f"highest Rt {_with_limits(quoted.loc[quoted['estimate'].idxmax()])}"
 
 
+def latest_rt(result: epilag.Result) -> str:
+    return f"latest Rt {_with_limits(_quoted(result).iloc[-1])}"
+
+
 def median_rt(result: epilag.Result) -> str:
     return f"median Rt {_quoted(result)['estimate'].median():.2f}"
 
@@ -93,6 +97,13 @@ CASES = [
         "data/hong-kong-sars.csv --disease sars --dated-by onset --population 6.73e6",
         "EpiEstim's highest weekly Rt 12.2",
         (r0, highest_rt),
+    ),
+    Case(
+        "Smallpox in Kosovo, 1972",
+        "outbreaks/smallpox-1972-kosovo.csv --disease smallpox --serial-interval 22.4,6.1 "
+        "--dated-by onset --incomplete 0 --population 1.2e6",
+        "EpiEstim's weekly Rt falls from about 24 to 0.17",
+        (highest_rt, latest_rt),
     ),
     Case(
         "Ebola in Guinea, 2014",

@@ -52,7 +52,8 @@ def test_a_spline_counts_for_less_than_its_knots_and_more_where_it_must_bend():
     steady = 10 * np.exp(0.04 * np.arange(70))
     straight, bent = (fitted(daily(noisy(wave[:70]))) for wave in (steady, two_waves()[14:]))
     knots = bent.problem.epidemic.transmission.size
-    assert 4 <= effective_parameters(straight) < effective_parameters(bent) < knots / 2
+    # Six of them are the weekday pattern.
+    assert 4 <= effective_parameters(straight) - 6 < effective_parameters(bent) - 6 < knots / 2
 
 
 def test_leading_zeros_are_left_out_for_every_candidate():

@@ -38,3 +38,8 @@ def test_rt_falls_under_one_around_the_lockdown(fitted, words, first, last):
 def test_a_school_in_which_most_fall_ill_is_fitted(fitted):
     result = fitted("boarding school")
     assert 2.74 < row(result, "R0")["estimate"] < 3.83 and result.verdict != "fail"
+
+
+def test_smallpox_is_not_called_noise(fitted):
+    rt = fitted("Smallpox").rt.query("status == 'estimated'")["estimate"]
+    assert rt.max() > 8 and rt.iloc[-1] < 1

@@ -2,7 +2,7 @@
 
 The archive is a project that commit a7477a8 ran on simulated counts, with that commit's flags and
 schema in interface.json. To keep it small, it lacks report.html, work/*.npz and all figures
-but one.
+but one. A second archive is one folder of release 0.2.0, from commit a8154b4, without its draws.
 """
 
 import json
@@ -16,17 +16,22 @@ import pytest
 
 import epilag
 from epilag.cli import main
+from epilag.report.pages.methods import methods
 from epilag.settings.schema import schema
 from tests.pipeline.project import Project
 
 
-@pytest.fixture
-def project(tmp_path):
-    with tarfile.open(Path(__file__).with_name("release-0.1.0.tar.xz")) as archive:
+def unpacked(release, folder):
+    with tarfile.open(Path(__file__).with_name(f"release-{release}.tar.xz")) as archive:
         # Debian's Python 3.11.2 has no filters, and 3.12 warns without one.
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(tmp_path)
-    return tmp_path
+        archive.extractall(folder)
+    return folder
+
+
+@pytest.fixture
+def project(tmp_path):
+    return unpacked("0.1.0", tmp_path)
 
 
 def keys_of(value, path=""):
@@ -102,3 +107,15 @@ def test_the_project_reruns_and_every_column_and_key_is_still_there(project):
         now = shape(folder)
         assert {name: own - now[name] for name, own in released.items() if own - now[name]} == {}
     assert epilag.load(folders[1]).summary["failures"] == {}
+
+
+def test_a_folder_of_the_second_release_keeps_its_own_methods_and_reruns(tmp_path):
+    folder = unpacked("0.2.0", tmp_path) / "town"
+    before, released = shape(folder), epilag.load(folder)
+    assert released.verdict == "pass" and released.plot("rt").lines
+    assert "sandwich covariance" in " ".join(methods(released._results))
+    settings = {"population": 2e6, "disease": "covid-19", "methods": ["fisher"], "forecast": 7}
+    again = epilag.fit(tmp_path / "data/simulated.csv", out=folder, no_report=True, **settings)
+    now = shape(folder)
+    assert {name: own - now[name] for name, own in before.items() if own - now[name]} == {}
+    assert "sandwich" not in " ".join(methods(again._results))

@@ -37,7 +37,7 @@ def test_r0_and_rt_stay_when_years_of_worse_reports_follow():
     spoilt = PATTERN[day % 7] * np.repeat(rng.lognormal(0, 0.4, 140), 5)
     table["cases"] = rng.poisson(table["cases"] * np.where(day < 250, 1, spoilt))
     short, long = (analysed(table[:days], **TIMED) for days in (180, 700))
-    assert is_near(row(long, "R0"), 2.5)
+    assert row(long, "R0")["lower"] < 2.5 < row(long, "R0")["upper"]
     assert row(long, "R0")["estimate"] == pytest.approx(row(short, "R0")["estimate"], rel=0.02)
     np.testing.assert_allclose(long.rt["estimate"][:130], short.rt["estimate"][:130], rtol=0.04)
 
