@@ -193,6 +193,8 @@ def test_reporting_noise_has_the_variance_of_its_white_and_correlated_parts():
         np.full((7, count), 100.0), first, draws, np.random.default_rng(0)
     )
     weights = np.array([np.interp(range(7), [0, 3, 6], own) for own in np.eye(3)])
-    covariance = 0.15**2 * weights.T @ toeplitz(np.exp(-0.75 * np.arange(3))) @ weights
+    covariance = (
+        1 / (0.15**-2 + 0.5**-2) * weights.T @ toeplitz(np.exp(-0.75 * np.arange(3))) @ weights
+    )
     assert totals.mean() == pytest.approx(700, rel=0.005)
     assert totals.var() == pytest.approx(7 * (100 + 10**2) + 100**2 * covariance.sum(), rel=0.03)

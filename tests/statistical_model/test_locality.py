@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+from epilag.data.series import Series
 from epilag.inference.intervals.fisher import WorkingScale
 from epilag.inference.quantities.reported import Quantities
 from epilag.statistical_model.observation.weekdays import Weekdays
@@ -115,6 +116,31 @@ def test_zeros_before_the_first_case_do_not_move_r0():
     before = pd.DataFrame({"date": table["date"][:60] - pd.Timedelta(days=60), "cases": 0})
     plain, padded = (row(analysed(t, **TIMED), "R0") for t in (table, pd.concat([before, table])))
     assert padded["estimate"] == pytest.approx(plain["estimate"], rel=0.02)
+
+
+@pytest.mark.parametrize("wait", [200, 300])
+def test_one_case_long_before_an_epidemic_does_not_open_the_window_of_r0(wait):
+    table = outbreak(np.where(np.arange(100) < 45, 2.2, 0.8))
+    counts = np.r_[1, np.zeros(wait, dtype=int), table["cases"]]
+    found = row(
+        analysed(pd.DataFrame({"day": np.arange(len(counts)), "cases": counts}), **TIMED), "R0"
+    )
+    assert is_near(found, 2.2)
+
+
+def test_a_report_of_a_whole_year_is_believed():
+    days = np.r_[np.arange(30), 370, 371 + np.arange(60)]
+    counts = np.r_[
+        np.tile([1, 0, 0], 10), 10, noisy(np.minimum(np.exp(np.arange(60) / 4), 500), 10, 0)
+    ]
+    series = Series(np.r_[0, days[:-1] + 1], days, counts.astype(float), dated=False)
+    assert fit_counts({"cases": series}, **COVID).expected[30] < 100
+
+
+def test_daily_knots_give_the_rt_of_the_usual_ones():
+    counts = noisy(waves(100), 50, seed=0)
+    close, usual = (rt_of(fit_counts(counts, **COVID, knot_days=days)) for days in (1, None))
+    np.testing.assert_allclose(close, usual, rtol=0.05)
 
 
 def test_generations_of_a_small_outbreak_are_not_called_noise():

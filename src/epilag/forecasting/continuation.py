@@ -101,7 +101,7 @@ def _log_flow_ahead(
     # The fit takes Rt to stand still where the reports end, though it tends to go on as it went.
     recent = slice(max(epidemic.lead_in + first - TREND_DAYS, 0), epidemic.lead_in + first)
     gradual = curve.renewal.changes.evaluate(epidemic.coefficients(fit.mode[None]))[0]
-    slope += MOMENTUM * (gradual * fit.laplace.terms.share[fit.posterior.walk])[recent].mean()
+    slope += MOMENTUM * (gradual / (1 + curve.walk.fixed / fit.volatility**2))[recent].mean()
     growth = growth_rates(slope, int(beyond.max()) + 1, rng)
     day, lane = beyond.astype(int), np.arange(len(own))
     rise = np.cumsum(growth, axis=0)[day, lane] - (day + 1 - beyond) * growth[day, lane]

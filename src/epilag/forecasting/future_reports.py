@@ -49,7 +49,9 @@ class Reporting:
             tested = np.full(len(days), np.ceil(likelihood.totals[-RECENT_REPORTS:].mean()))
             exposure = self.observations.exposure(self.index)[-1] / likelihood.totals[-1]
             mean, likelihood = mean * tested * exposure, replace(likelihood, totals=tested)
-        counts = likelihood.draw(rng, mean + FLOOR, dispersion) * (to_come > 0) + reported
+        counts = (
+            np.maximum(likelihood.draw(rng, mean + FLOOR, dispersion), 0) * (to_come > 0) + reported
+        )
         weeks = counts.T.reshape(-1, WEEK, len(counts))
         return weeks[:, -1] if self.series.level else weeks.sum(axis=1)
 

@@ -150,7 +150,8 @@ class FitOptions:
     """Width of the centred mean that is plotted, scored by R², and fitted under
     `weights: observed`. It is an odd number."""
     knot_days: Annotated[float, Ge(1)] | None = comparable(flag=None)
-    """Spacing of the spline; by default 0.8 of the generation time, but from 2 to 6 days."""
+    """Spacing of the spline, which is never under 1.25 days; by default 0.8 of the generation time,
+    but from 2 to 6 days."""
     starts: Count = comparable(4, flag=None)
     """Starting points of the least-squares fit."""
     methods: tuple[str, ...] = shared(METHODS, flag="NAME,...", form=Methods)

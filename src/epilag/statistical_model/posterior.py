@@ -58,12 +58,13 @@ class Posterior:
         self.scales = Scales(
             [*dict.fromkeys(s.scale for s in streams), *(p.scale for _, p in self.priors)]
         )
-        self._drifting, self._fixed, freedom, self._bias, self._floor = (
+        self._drifting, self._fixed, freedom, self._bias, self._floor, most = (
             np.concatenate(
                 [[], *(np.broadcast_to(getattr(p, key), len(p)) for _, p in self.priors)]
             )
-            for key in ("drifting", "fixed", "freedom", "bias", "floor")
+            for key in ("drifting", "fixed", "freedom", "bias", "floor", "most")
         )
+        self._least_precision = most**-2
         self.freedom: Floats = np.r_[np.ones(self.reports), freedom]
         self.noises: dict[Noise, slice] = {}
         for stream in streams:
@@ -176,12 +177,13 @@ class Posterior:
         return self.log_likelihoods(best, logs, counts)
 
     def standardized(self, innovations: Floats, logs: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each prior row over its sd, that sd, and the share of its variance that drifts."""
-        squares = np.exp(2 * logs[:, self.reports :])
+        """Each prior row over its sd, that sd, and the slope of its log in the log scale."""
+        precision = np.exp(-2 * logs[:, self.reports :])
+        squares = 1 / (precision + self._least_precision)
         variance = self._drifting * squares + self._fixed
         sd = np.sqrt(variance)
         centred = np.maximum(innovations + self._bias / 2 * np.log1p(squares), self._floor)
-        return centred / sd, sd, 1 - self._fixed / variance
+        return centred / sd, sd, (1 - self._fixed / variance) * precision * squares
 
     def terms(
         self, mean: Floats, innovations: Floats, logs: Floats, counts: Floats | None = None
@@ -190,7 +192,7 @@ class Posterior:
         parts = [noise.terms(mean[:, r], s2) for noise, r, s2 in self._by_noise(logs, counts)]
         residuals, sd, share = self.standardized(innovations, logs)
         freedom, squares = self.freedom[self.reports :], residuals * residuals
-        scale_score = share * (squares - freedom) - self._bias * residuals * sd / (1 + sd * sd)
+        scale_score = share * (squares - freedom - self._bias * residuals * sd / (1 + sd * sd))
         density = -squares / 2 - freedom * np.log(sd)
         parts.append(
             Terms(

@@ -61,6 +61,16 @@ def test_positives_among_a_changing_number_tested_give_rt(outbreak):
             analysed(table, **settings | wrong)
 
 
+@pytest.mark.parametrize("noise", ["normal", "lognormal"])
+def test_forecasts_of_small_measurements_are_not_rounded_and_not_negative(noise):
+    values = 40 * np.exp(-np.arange(70) / 12 + np.random.default_rng(0).normal(0, 0.1, 70))
+    table = pd.DataFrame({"day": np.arange(70), "cases": values})
+    (week,) = analysed(
+        table, **TIMED, noise=noise, cumulative=False, forecast=7
+    ).forecast.itertuples()
+    assert 0 <= week.lower < week.lower50 < week.upper50 < week.upper != round(week.upper)
+
+
 def test_log_normal_noise_refuses_zeros(outbreak):
     with pytest.raises(epilag.EpilagError, match="only values above zero"):
         analysed(outbreak.reports, **TIMED, noise="lognormal")

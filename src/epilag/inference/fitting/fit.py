@@ -47,7 +47,8 @@ class Fit:
     @property
     def volatility(self) -> Floats:
         """The sd of each day's change in log Rt, apart from steps."""
-        return np.exp(self.posterior.scales.logs(self.scales[None])[0, self.posterior.walk])
+        logs = self.posterior.scales.logs(self.scales[None])[0, self.posterior.walk]
+        return self.problem.epidemic.transmission.priors[-1].sd(logs)
 
 
 def random_stream(seed: int, purpose: str, *indices: int) -> np.random.Generator:

@@ -34,7 +34,7 @@ def fit_problem(problem: Problem) -> Fit:
             refined = fit.problem.with_substeps(substeps)
             fit = replace(fit, problem=refined, solver_error=_solver_error(refined, fit.x[None]))
         else:
-            fit = _fit(problem)
+            fit = _fit(problem, fit if errors[-1] < 100 * SOLVER_TOLERANCE else None)
         error = fit.solver_error if fit else np.inf
         # A small error that two halvings have not even halved does not come from the step.
         has_stalled = errors[-2] / 2 < error < 100 * SOLVER_TOLERANCE
@@ -49,15 +49,20 @@ def fit_problem(problem: Problem) -> Fit:
         problem = problem.with_substeps(substeps * 2)
 
 
-def _fit(problem: Problem) -> Fit | None:
-    smoothed = smoothed_objective(problem)
-    starts = _best_candidates(problem, smoothed)
-    if not len(starts):
-        return None
-    first, *others = problem.posterior.padded(starts)
-    tuning = tune(Tuning(problem, first, problem.posterior.scales.start))
-    if "auto" in problem.options.change:
-        tuning, others = with_found_steps(tuning), []
+def _fit(problem: Problem, coarser: Fit | None) -> Fit | None:
+    """`coarser` is a fit with longer steps of the solver, which is near enough to start from."""
+    if coarser:
+        problem = coarser.problem.with_substeps(problem.epidemic.solver.substeps)
+        starts, others = coarser.x[None, : problem.epidemic.size], []
+        tuning = tune(Tuning(problem, coarser.mode, coarser.scales))
+    else:
+        starts = _best_candidates(problem, smoothed_objective(problem))
+        if not len(starts):
+            return None
+        first, *others = problem.posterior.padded(starts)
+        tuning = tune(Tuning(problem, first, problem.posterior.scales.start))
+        if "auto" in problem.options.change:
+            tuning, others = with_found_steps(tuning), []
     objective = with_doubt(tuning)
     best, costs = _point_estimate(objective, [tuning.mode, *others])
     if not np.isfinite(best.cost):
@@ -82,7 +87,7 @@ def _fit(problem: Problem) -> Fit | None:
         scales=tuning.scales,
         logs=objective.logs,
         converged=best.converged,
-        start_costs=costs,
+        start_costs=coarser.start_costs if coarser else costs,
         solver_error=_solver_error(problem, best.x[None]),
     )
 

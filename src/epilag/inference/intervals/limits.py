@@ -24,3 +24,10 @@ def percentile_limits(draws: Floats, level: float) -> tuple[Floats, Floats]:
     """Weibull's positions, at which the limits cover as stated for any number of draws."""
     lower, upper = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
     return lower, upper
+
+
+def predictive_limits(draws: Floats, level: float) -> tuple[Floats, Floats]:
+    """Rounded outwards to whole numbers, unless they are small measurements and no counts."""
+    lower, upper = percentile_limits(draws, level)
+    is_counted = (draws == np.round(draws)).all(axis=0) | (lower >= 100)
+    return np.where(is_counted, np.floor(lower), lower), np.where(is_counted, np.ceil(upper), upper)

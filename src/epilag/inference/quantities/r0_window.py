@@ -16,7 +16,9 @@ from epilag.statistical_model.observation.start_of_testing import first_cases, p
 
 # An epidemic is half established at this multiple of its first cases, or at the second where the
 # series does not depend on how testing began.
-ESTABLISHED_WITH_TESTS, ESTABLISHED = 2.0, 0.5
+ESTABLISHED_WITH_TESTS, ESTABLISHED = 2.0, 1.0
+# It also needs about this many cases in a generation, which sporadic imports do not have.
+CASES_A_GENERATION = 10
 # In natural logs of the infections.
 RISE = 1.5
 # The share of the weight that is left out at each end.
@@ -47,6 +49,7 @@ class R0Window:
             return self._asked_for(*self.options.r0_window)
         multiple = ESTABLISHED_WITH_TESTS if self.fit.problem.follows_testing else ESTABLISHED
         established = passed(np.cumsum(self.cases), multiple * first_cases(self.cases))
+        established *= passed(self.cases * self.curve.generation.mean, CASES_A_GENERATION)
         spent = np.cumsum(established * np.abs(self.growth))
         for step in self.curve.steps:
             # A step in an established epidemic ends its first growth.

@@ -15,7 +15,7 @@ from epilag.forecasting.future_reports import WEEK
 from epilag.forecasting.scoring import QUANTILES
 from epilag.inference.draws import Draws, quick_draws
 from epilag.inference.interval_results import DRAWS
-from epilag.inference.intervals.limits import percentile_limits
+from epilag.inference.intervals.limits import percentile_limits, predictive_limits
 from epilag.models.groups.parameters import parted
 from epilag.pipeline.prepared import Prepared, load_prepared
 from epilag.pipeline.work import load_arrays, load_fit, load_trimmed_fit
@@ -49,8 +49,8 @@ def forecast_stage(folder: Path, days: int) -> None:
     table = {"start": map(main.label, starts), "end": map(main.label, starts + WEEK - 1)}
     bands = {"median": np.median(weekly, axis=1)}
     for suffix, share in (("", level), ("50", 0.5)):
-        lower, upper = percentile_limits(weekly.T, share)
-        bands |= {f"lower{suffix}": np.floor(lower), f"upper{suffix}": np.ceil(upper)}
+        lower, upper = predictive_limits(weekly.T, share)
+        bands |= {f"lower{suffix}": lower, f"upper{suffix}": upper}
     write_csv(folder / "forecast.csv", pd.DataFrame(table | bands))
     total = weekly.sum(axis=0)
     limits = dict(zip(("lower", "upper"), map(float, percentile_limits(total, level)), strict=True))
@@ -87,6 +87,7 @@ def _hub_table(prepared: Prepared, by_series: dict[str, Floats], reference: int)
     rows = []
     for name, weekly in by_series.items():
         series, (whole, label) = prepared.series[name], parted(name)
+        is_counted = (series.count == np.round(series.count)).all()
         target = whole if series.level else f"inc {TARGETS.get(whole, whole)}"
         for horizon, drawn in enumerate(weekly, start=1):
             task = {
@@ -98,7 +99,8 @@ def _hub_table(prepared: Prepared, by_series: dict[str, Floats], reference: int)
                 "target_end_date": series.label(reference + WEEK * horizon),
                 "output_type": "quantile",
             }
-            values = np.round(np.quantile(drawn, QUANTILES))
+            values = np.quantile(drawn, QUANTILES)
+            values = np.round(values) if is_counted else values
             rows += [
                 task | {"output_type_id": q, "value": v}
                 for q, v in zip(QUANTILES, values, strict=True)

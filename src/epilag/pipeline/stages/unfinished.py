@@ -10,7 +10,7 @@ from epilag.forecasting.nowcast import final_counts
 from epilag.inference.draws import Draws
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.intervals.fisher import fisher_intervals
-from epilag.inference.intervals.limits import percentile_limits
+from epilag.inference.intervals.limits import predictive_limits
 from epilag.inference.quantities.reported import NO_DAYS, Quantities
 from epilag.pipeline.work import load_trimmed_fit
 
@@ -24,8 +24,8 @@ def nowcast_table(fit: Fit, draws: Draws) -> pd.DataFrame:
         "median": np.median(counts, axis=0),
     }
     for suffix, level in (("", fit.problem.options.level), ("50", 0.5)):
-        lower, upper = percentile_limits(counts, level)
-        table |= {f"lower{suffix}": np.floor(lower), f"upper{suffix}": np.ceil(upper)}
+        lower, upper = predictive_limits(counts, level)
+        table |= {f"lower{suffix}": lower, f"upper{suffix}": upper}
     return pd.DataFrame(table)
 
 

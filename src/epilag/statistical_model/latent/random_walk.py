@@ -36,13 +36,15 @@ from epilag.statistical_model.observation.sources import Observation
 
 # The prior of the volatility. A search begins too rough, or it could blame its misfit on noise.
 VOLATILITY_MEDIAN, VOLATILITY_DRIFTS = 0.025, (Drift(0.8, 720, 90), Drift(0.6, 14, 7))
-ROUGH_START = 10.0
+ROUGH_START, MOST_VOLATILITY = 10.0, 0.7
 # Reports that grow with testing would pass for an enormous Rt. So for them, any excess of log Rt
 # over a ceiling has a normal prior, with this sd for each generation that it lasts. The ceiling is
 # the Rt of this daily growth (a doubling in 2.1 days), and at least half the disease's highest R.
 CEILING_SD, CEILING_DAYS, FASTEST_GROWTH = 0.25, 3, 0.33
 # Knots are a little under a generation apart, within these limits.
 KNOT_DAYS = 2.0, 6.0
+# With a knot every day, the curve could zigzag between the noons at which the walk sees it.
+CLOSEST_KNOTS = 1.25
 # The model starts this long before the data, so that it meets them with the infectious people that
 # their opening implies. A slow disease or a slow series takes more.
 LEAD_IN_DAYS = 42, 150
@@ -107,6 +109,7 @@ class VaryingTransmission:
         if setting.imports is not None:
             imports = np.pad(setting.imports, (len(day), 0))[-len(day) :]
             background += np.convolve(imports, generation.weights)[: len(day)]
+        spacing = float(np.clip(round(0.8 * generation.mean), *KNOT_DAYS))
         steps = tuple(Step(day - data.first_day) for day in setting.options.change_days)
         first, end = 1 - main.response.median, data.days - main.response.quantile(0.25)
         for step in steps:
@@ -125,8 +128,7 @@ class VaryingTransmission:
             generation=generation,
             lead_in=lead_in,
             days=data.days,
-            knot_days=setting.options.knot_days
-            or float(np.clip(round(0.8 * generation.mean), *KNOT_DAYS)),
+            knot_days=max(setting.options.knot_days or spacing, CLOSEST_KNOTS),
             background=background,
             counted=setting.counted,
             steps=steps,
@@ -244,7 +246,7 @@ class VaryingTransmission:
         design = Design([innovations.slopes(np.full((1, self.size), 50.0))], self.size)
         precisions = 1 / (VOLATILITY_MEDIAN**2 + steps)
         freedom = precisions * self.given_its_start(design, precisions).variances(design)
-        return NormalPrior(innovations, scale, fixed=steps, freedom=freedom)
+        return NormalPrior(innovations, scale, fixed=steps, freedom=freedom, most=MOST_VOLATILITY)
 
     def given_its_start(self, walk: Design, precisions: Floats) -> Cholesky:
         """Of the walk's precision. It leaves free the first infections' level and growth."""

@@ -20,9 +20,9 @@ class Innovations(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class NormalPrior:
-    """With v = drifting s² + fixed, each row d has the log density
+    """With 1 / q = 1 / s² + 1 / most² and v = drifting q + fixed, each row d has the log density
 
-    -(d + bias log(1 + s²) / 2)² / (2 v) - freedom log(v) / 2.
+    -(d + bias log(1 + q) / 2)² / (2 v) - freedom log(v) / 2.
     """
 
     innovations: Innovations
@@ -35,6 +35,7 @@ class NormalPrior:
     bias: Floats | float = 0.0
     # Zero for a prior that holds its rows down only where they are positive.
     floor: float = -np.inf
+    most: float = np.inf
 
     @classmethod
     def standard(cls, columns: Ints) -> "NormalPrior":
@@ -42,3 +43,7 @@ class NormalPrior:
 
     def __len__(self) -> int:
         return len(self.scale.days)
+
+    def sd(self, log_scales: Floats) -> Floats:
+        """The root of q."""
+        return (np.exp(-2 * log_scales) + self.most**-2) ** -0.5

@@ -24,6 +24,7 @@ class Kind:
     start: float
     # Whether the factor's mean is one, and not its median.
     keeps_mean: bool
+    most_sd: float = np.inf
 
     def within(self, days: float) -> "Kind":
         """Noise that lasts over a tenth of a series cannot be told from the model's own course."""
@@ -33,7 +34,8 @@ class Kind:
 
 # Holidays, laboratories that fall behind, and clusters. A free curve can take up such noise, and
 # the data then hardly show it, so the prior's median is about what national case counts have.
-BESIDE_A_CURVE = (Kind(3, 4, 0.11, (Drift(0.7, 360, 90), Drift(0.3, 28, 14)), 1.0, True),)
+# Its sd has a limit, or the generations of a small outbreak could pass for noise.
+BESIDE_A_CURVE = (Kind(3, 4, 0.11, (Drift(0.7, 360, 90), Drift(0.3, 28, 14)), 1.0, True, 0.5),)
 # Without a curve the data do show it, so the prior allows for none at all. A second, slower process
 # takes up any lasting departure from the model (Kennedy and O'Hagan 2001).
 WITHOUT_A_CURVE = (
@@ -64,7 +66,9 @@ class CorrelatedNoise(Effect):
     def prior(self) -> NormalPrior:
         kind, rows = self.kind, self.process.innovations
         scale = Scale(self.process.knots, kind.median_sd, kind.drifts, kind.start)
-        return NormalPrior(rows, scale, bias=kind.keeps_mean * rows.values[0].sum(axis=1))
+        return NormalPrior(
+            rows, scale, bias=kind.keeps_mean * rows.values[0].sum(axis=1), most=kind.most_sd
+        )
 
     @property
     def last_days(self) -> Floats:
@@ -85,7 +89,7 @@ class CorrelatedNoise(Effect):
         return sd * rng.standard_normal((len(sd), process.size)) - bias * np.log1p(sd**2) / 2
 
     def redrawn(self, own: Floats, log_scales: Floats, rng: np.random.Generator) -> Floats:
-        sd = np.exp(log_scales)
+        sd = self.prior.sd(log_scales)
         return self.process.from_innovations(self._innovations(self.process, sd, rng))
 
     def future_logs(
@@ -93,7 +97,7 @@ class CorrelatedNoise(Effect):
     ) -> Floats:
         past = self.process
         ahead = Process(knots_from(past.knots[-1], days[-1], self.kind.knot_days), past.memory)
-        innovations = self._innovations(ahead, np.exp(log_scales[:, -1:]), rng)
+        innovations = self._innovations(ahead, self.prior.sd(log_scales[:, -1:]), rng)
         innovations[:, 0] = own[:, -1]
         whole = Process(np.r_[past.knots[:-1], ahead.knots], past.memory)
         values = np.hstack([own[:, :-1], ahead.from_innovations(innovations)])
@@ -105,4 +109,4 @@ class CorrelatedNoise(Effect):
         return 2 * self.kind.memory
 
     def noise_variances(self, log_scales: Floats) -> Floats:
-        return np.exp(2 * self._basis.evaluate(log_scales))
+        return self.prior.sd(self._basis.evaluate(log_scales)) ** 2

@@ -15,6 +15,8 @@ from epilag.statistical_model.numerics.rows import Rows
 FLOOR = 1e-9
 # The prior chance that a report is wild, and the squared relative sd that it then has.
 WILD_CHANCE, WILD_DISPERSION = 0.01, 20.0
+# The chance falls by 1 / e over so many days of a report, since no other report speaks of them.
+WILD_DAYS = 7
 
 
 class Terms(NamedTuple):
@@ -123,6 +125,12 @@ class Noise:
     def _wild(self) -> Floats:
         return WILD_DISPERSION * self.likelihood.lengths
 
+    @cached_property
+    def _log_chances(self) -> tuple[Floats, Floats]:
+        """Of a usual report, and of a wild one."""
+        wild = np.log(self.wild_chance) - (self.likelihood.lengths - 1) / WILD_DAYS
+        return np.log1p(-np.exp(wild)), wild
+
     def log_density(self, mean: Floats, dispersion: Floats) -> Floats:
         density = self.likelihood.log_density(mean, dispersion)
         if self.wild_chance:
@@ -131,8 +139,8 @@ class Noise:
 
     def _mixed(self, usual: Floats, mean: Floats) -> tuple[Floats, Floats]:
         """The log density, and the posterior chance that the report is not wild."""
-        usual = usual + np.log1p(-self.wild_chance)
-        wild = self.likelihood.log_density(mean, self._wild) + np.log(self.wild_chance)
+        usual = usual + self._log_chances[0]
+        wild = self.likelihood.log_density(mean, self._wild) + self._log_chances[1]
         high = np.maximum(usual, wild)
         own = np.exp(usual - high)
         both = own + np.exp(wild - high)

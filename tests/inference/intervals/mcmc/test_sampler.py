@@ -77,6 +77,7 @@ class Reference:
 
     def log_density(self, points, coordinates):
         white, volatility, sd, total = self.scales(coordinates)
+        volatility, sd = (volatility**-2 + 0.7**-2) ** -0.5, (sd**-2 + 0.5**-2) ** -0.5
         noise = points[:, self.epidemic.size :]
         mean = self.fit.posterior.prediction.mean(points)
         mean = mean * np.exp(interpolated(noise, self.knots, np.arange(DAYS)))
