@@ -20,7 +20,7 @@ from epilag.statistical_model.problem import build_problem
 from studies.textbook import textbook_intervals
 
 FIRST_DATE = "2021-01-04"
-LEVEL, REPLICATES, RT_DAYS = 0.95, 200, 6
+LEVEL, REPLICATES, MAX_STEPS, RT_DAYS = 0.95, 200, 1100, 6
 # Around a step, Rt is compared with the truth over this many days on each side.
 NEAR_STEP = 30
 
@@ -45,7 +45,12 @@ class Trial:
 
 def score(trial: Trial, rng: np.random.Generator, methods: tuple[str, ...]) -> pd.DataFrame:
     """One row a quantity and method."""
-    settings = {"data": "table", "seed": int(rng.integers(2**31)), **trial.settings}
+    settings = {
+        "data": "table",
+        "seed": int(rng.integers(2**31)),
+        "max_steps": MAX_STEPS,
+        **trial.settings,
+    }
     prepared = prepare(describe("trial", settings, {"table": trial.table, **trial.others}))
     fit = fit_problem(build_problem(prepared.series, prepared.model, prepared.options))
     quantities, observations = Quantities(fit), fit.problem.observations

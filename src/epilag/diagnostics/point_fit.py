@@ -37,7 +37,9 @@ def misfit(fit: Fit) -> Iterator[Concern]:
                 f"may not mean what they should. {_cure(fit, index)}"
             )
             yield Concern(text, "fail", "fit", f"the model does not fit the {name}")
-        if (inflation := FittedNoise(fit).inflation(index)) > AUTOCORRELATED:
+        # A strain's share is expected to wander, so that is no finding.
+        inflation = FittedNoise(fit).inflation(index)
+        if inflation > AUTOCORRELATED and index not in problem.observations.strains:
             text = (
                 f"The residuals of the {name} are autocorrelated: {inflation:.1f} reports carry "
                 "the information of one independent report. Every interval is widened to allow "

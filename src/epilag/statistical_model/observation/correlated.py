@@ -42,6 +42,8 @@ WITHOUT_A_CURVE = (
     Kind(3, 4, 0.002, (Drift(1.7, 1500, 180),), 40.0, True),
     Kind(10, 40, 0.0003, (Drift(2.2, 1500, 180),), 100.0, False),
 )
+# Chance in who infects whom moves a strain's share for good, while its cases are few.
+OF_A_STRAIN = (WITHOUT_A_CURVE[0], Kind(10, 60, 0.1, (Drift(0.4, 1500, 180),), 1.0, False))
 
 
 @dataclass(frozen=True, eq=False)

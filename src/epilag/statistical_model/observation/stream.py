@@ -12,6 +12,7 @@ from epilag.statistical_model.numerics.scales import Drift, Scale
 from epilag.statistical_model.observation import weekdays
 from epilag.statistical_model.observation.correlated import (
     BESIDE_A_CURVE,
+    OF_A_STRAIN,
     WITHOUT_A_CURVE,
     CorrelatedNoise,
 )
@@ -60,7 +61,13 @@ def streams_of(
         kind = options.streams.get(name, StreamChoice()).noise if index else options.noise
         days, is_followed = middles[index], has_curve and not index
         noise, scale = shared.get(index) or _with_scale(_likelihood(name, series, kind), days)
-        effects = tuple(_effects(series, noise.likelihood, days, first_day, is_followed))
+        effects = tuple(_effects(series, noise.likelihood, first_day))
+        if noise.likelihood.is_relative:
+            kinds = tuple(each.within(np.ptp(days)) for each in WITHOUT_A_CURVE)
+            kinds = OF_A_STRAIN if index in observations.strains else kinds
+            effects += tuple(
+                CorrelatedNoise(k, days) for k in (BESIDE_A_CURVE if is_followed else kinds)
+            )
         if is_followed and follows_testing:
             effects += (StartOfTesting(days, series.count, noise.likelihood.lengths),)
         yield Stream(observations.rows[index], effects, noise, scale)
@@ -80,13 +87,8 @@ def _with_scale(likelihood: Likelihood, days: Floats) -> tuple[Noise, Scale]:
     return Noise(likelihood, WILD_CHANCE * likelihood.is_relative), scale
 
 
-def _effects(
-    series: Series, likelihood: Likelihood, days: Floats, first_day: int, is_followed: bool
-) -> Iterator[Effect]:
+def _effects(series: Series, likelihood: Likelihood, first_day: int) -> Iterator[Effect]:
     if series.unfinished:
         yield Truncation(series.unfinished, series.end)
     if likelihood.has_weekdays and np.sum(series.days < 7) >= weekdays.LEAST_REPORTS:
         yield weekdays.Weekdays(series.start - first_day, series.end - first_day, first_day)
-    if likelihood.is_relative:
-        kinds = BESIDE_A_CURVE if is_followed else [k.within(np.ptp(days)) for k in WITHOUT_A_CURVE]
-        yield from (CorrelatedNoise(kind, days) for kind in kinds)
