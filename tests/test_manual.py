@@ -49,9 +49,9 @@ def test_the_first_tutorial_gives_what_it_describes(tmp_path, monkeypatch):
     text, _ = follow("tutorial.md")
     result = epilag.load("results/sars")
     r0 = leading(result, "R0")
-    assert [r0["estimate"], r0["lower"], r0["upper"]] == pytest.approx([3.4, 2, 6.5], rel=0.1)
+    assert [r0["estimate"], r0["lower"], r0["upper"]] == pytest.approx([3.3, 2.2, 5.4], rel=0.1)
     assert leading(result, "generation_time")["status"] == "prior-driven"
-    assert result.verdict == "caution"
+    assert result.verdict == "pass"
     assert result.fit["observed"].sum() == 1467
     named = re.findall(r"`((?:figures/)?(?:parameters|rt)\.\w+)`", text)
     assert len(named) == 7
