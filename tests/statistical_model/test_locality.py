@@ -125,7 +125,8 @@ def test_one_case_long_before_an_epidemic_does_not_open_the_window_of_r0(wait):
     found = row(
         analysed(pd.DataFrame({"day": np.arange(len(counts)), "cases": counts}), **TIMED), "R0"
     )
-    assert is_near(found, 2.2)
+    assert found["lower"] < 2.2 < found["upper"]
+    assert found["estimate"] == pytest.approx(2.2, rel=0.1)
 
 
 def test_a_report_of_a_whole_year_is_believed():
