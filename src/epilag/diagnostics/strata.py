@@ -2,15 +2,36 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from epilag.diagnostics.concern import Concern
 from epilag.inference.fitting.fit import Fit
 from epilag.inference.identifiability.practical import in_words
 from epilag.models.groups.parameters import SUSCEPTIBILITY, parted
 from epilag.statistical_model.parameters.strata import with_held_share
 
+# Chance moves the log of a strain's share by an sd of about 0.1. This much is a misfit.
+LARGE_DEPARTURE = 0.2
+
+
+def _departures(fit: Fit) -> Iterator[Concern]:
+    observations = fit.problem.observations
+    noise = np.log(fit.posterior.mean(fit.x[None])[0] / fit.expected)
+    for index in observations.strains:
+        if (sd := float(noise[observations.rows[index]].std())) > LARGE_DEPARTURE:
+            name = parted(observations.names[index])[1]
+            text = (
+                f"The share of {name} departs from a constant advantage by a factor of about "
+                f"{np.exp(sd):.1f} for weeks on end, so its advantage depends on the period. Cases "
+                "that were mistyped can cause that while a strain is rare; leave those weeks out "
+                "of the sample."
+            )
+            yield Concern(text, "caution", "fit", f"{name} does not keep a constant advantage")
+
 
 def parts(fit: Fit) -> Iterator[Concern]:
     options, epidemic = fit.problem.options, fit.problem.epidemic
+    yield from _departures(fit)
     if epidemic.strains:
         yield Concern(
             "Infection with one strain is taken to protect from all alike. A strain that escapes "

@@ -107,6 +107,15 @@ def test_a_quicker_strain_needs_its_own_generation_time():
     assert row(analysed(cases[25:75], **settings), "advantage[new]")["lower"] > 1.6
 
 
+def test_mistyped_cases_that_hide_a_strains_rise_are_a_caution():
+    cases, sample, _ = strains()
+    wrong = np.random.default_rng(0).binomial(sample["old"], 0.4 * (sample.index < 55))
+    mistyped = sample.assign(old=sample["old"] - wrong, new=sample["new"] + wrong)
+    sound, spoilt = (analysed(cases[25:], strains=each, **TIMED) for each in (sample, mistyped))
+    assert "constant advantage" in spoilt.summary["verdict_reason"]
+    assert sound.verdict == "pass"
+
+
 def test_the_forecast_foresees_the_takeover():
     cases, sample, _ = strains()
     came, known = cases["cases"][85:92].sum(), cases[25:64]

@@ -43,7 +43,7 @@ class Curves:
         before = np.maximum(rows - GROWTH_REACH, 0)
         after = np.minimum(rows + GROWTH_REACH, len(self._infections) - 1)
         early, late = (np.maximum(self._infections[each], 1e-300) for each in (before, after))
-        return np.log(late / early) / np.maximum(after - before, 1)[:, None]
+        return (np.log(late) - np.log(early)) / np.maximum(after - before, 1)[:, None]
 
     def multiplier(self, days: Ints) -> Floats:
         """Of the transmission parameter.
