@@ -18,6 +18,8 @@ FREEDOM = 7.0
 # The angle through which a Hamiltonian path turns, the most steps that it takes, and the share of
 # paths that warm-up aims to accept.
 PATH, MOST_STEPS, ACCEPTED = 2.4, 16, 0.85
+# Where the force is approximate, shorter steps than this would only shorten the path.
+LEAST_STEP = 0.1
 
 
 def student_crank_nicolson(head: int, steps: tuple[float, float]) -> emcee.moves.MHMove:
@@ -71,7 +73,9 @@ class Hamiltonian(emcee.moves.MHMove):
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Bools]:
         state, accepted = super().propose(model, state)
         if self.adapts:
-            self.step = float(np.clip(self.step * np.exp(accepted.mean() - ACCEPTED), 0.02, 1))
+            self.step = float(
+                np.clip(self.step * np.exp(accepted.mean() - ACCEPTED), LEAST_STEP, 1)
+            )
         return state, accepted
 
     def _path(self, coords: Floats, random: np.random.RandomState) -> Proposal:
